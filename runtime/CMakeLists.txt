@@ -1,0 +1,2 @@
+add_library(tal_runtime INTERFACE)
+target_link_libraries(tal_runtime INTERFACE tal_verifier)

@@ -1,0 +1,62 @@
+// The imports that talrun grants. The interpreters call the same functions.
+//
+//   io.write  (int, string, int, int) -> unit   stream (1 or 2), text, start, count
+//   io.flush  (int) -> unit
+//   io.read   (bytes, int, int) -> int          from standard input; 0 at its end
+//   io.clock  () -> float                       processor seconds
+//   float.format (string, float) -> string      one printf conversion, such as "%-8.3f"
+//   float.valid  (string) -> bool               whether all of it is a number, as strtod reads them
+//   float.parse  (string) -> float
+//   math.NAME (float) -> float                  sin cos tan asin acos atan sinh cosh tanh exp exp2 expm1
+//                                               log log2 log10 log1p cbrt floor ceil trunc round
+//   math.NAME (float, float) -> float           pow atan2 fmod hypot
+//   math.ldexp (float, int) -> float
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+
+namespace tal::runtime {
+
+// A defined way for a program to stop short: exit status 3.
+struct Trap : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+// Where a program's input and output go. Either call may throw Trap.
+class Console {
+ public:
+  virtual ~Console() = default;
+  virtual void write(int stream, std::string_view text) = 0;
+  virtual void flush(int stream) = 0;
+  virtual std::size_t read(std::span<char> buffer) = 0;
+};
+
+// The process's own streams. Standard output is buffered until a flush, a read or a write to standard error.
+Console& process_console();
+
+// Only the member for the parameter's type counts; bool and unit are integers.
+struct Argument {
+  std::int64_t integer = 0;
+  double real = 0;
+  std::span<char> bytes;
+};
+struct Answer {
+  std::int64_t integer = 0;
+  double real = 0;
+  std::string text;
+};
+
+struct StandardImport {
+  std::string_view name;
+  std::string_view type;                                // written as above
+  Answer (*call)(Console&, std::span<const Argument>);  // throws Trap for a bad argument
+};
+
+std::span<const StandardImport> standard_imports();
+const StandardImport* find_standard_import(std::string_view name);
+
+}  // namespace tal::runtime

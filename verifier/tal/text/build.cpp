@@ -1,0 +1,43 @@
+#include "tal/text/build.hpp"
+
+#include <algorithm>
+
+#include "tal/syntax/abi.hpp"
+
+namespace tal {
+
+std::uint32_t add_string(Program& program, std::string_view text) {
+  std::string& constants = program.constants;
+  constants.resize((constants.size() + 7) / 8 * 8);
+  const auto offset = static_cast<std::uint32_t>(constants.size());
+  for (unsigned shift = 0; shift < 64; shift += 8) constants.push_back(static_cast<char>(text.size() >> shift));
+  constants += text;
+  return offset;
+}
+
+Operand coerce(Program& program, Operand operand, Coercion::Form form, TypeId type, TypeId witness) {
+  program.coercions.push_back({form, type, witness, operand.coercion});
+  operand.coercion = static_cast<CoercionId>(program.coercions.size() - 1);
+  return operand;
+}
+
+Malloc make_malloc(Types& types, Reg target, TypeId type) {
+  const Type tuple = types[type];
+  std::vector<Part> fields(tuple.parts.begin(), tuple.parts.end());
+  bool scanned = fields.size() > abi::max_small;
+  for (Part& field : fields) {
+    field.tag = 0;
+    scanned = scanned || !types.scalar(field.type);
+  }
+  return {target, types.make(tuple, fields), std::max(static_cast<std::uint32_t>(fields.size()), 1U), scanned};
+}
+
+TypeId make_file(Types& types, std::vector<Hint> registers) {
+  std::ranges::stable_sort(registers, {}, &Hint::reg);
+  std::vector<Part> parts;
+  parts.reserve(registers.size());
+  for (const Hint& entry : registers) parts.push_back({entry.type, number(entry.reg)});
+  return types.make({Kind::File}, parts);
+}
+
+}  // namespace tal

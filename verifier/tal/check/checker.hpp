@@ -36,7 +36,6 @@ class Checker {
   void check_block(BlockId block, const Body& body);
 
  private:
-  Program& program_;
   std::unique_ptr<BlockChecker> rules_;
 };
 

@@ -1,6 +1,7 @@
 // What the checker knows between two instructions: the register file Γ, and facts about its values.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <vector>
 
@@ -37,6 +38,27 @@ struct State {
     if (n < first_overflow) return machine[n];
     if (n < first_slot) return n - first_overflow < overflow.size() ? overflow[n - first_overflow] : Cell{};
     return n - first_slot < slots.size() ? slots[n - first_slot] : Cell{};
+  }
+
+  // Of a register that has a type.
+  Cell& at(Reg reg) {
+    const unsigned n = number(reg);
+    return n < first_overflow ? machine[n] : n < first_slot ? overflow[n - first_overflow] : slots[n - first_slot];
+  }
+
+  [[nodiscard]] bool knows(BoundsFact fact) const { return std::ranges::find(bounds, fact) != bounds.end(); }
+  void learn(BoundsFact fact) {
+    if (knows(fact)) return;
+    std::shift_right(bounds.begin(), bounds.end(), 1);
+    bounds[0] = fact;
+  }
+
+  void clear() {
+    machine = {};
+    overflow.clear();
+    slots.clear();
+    bounds = {};
+    young = ValueId::None;
   }
 
   // Calls visit(Reg, Cell&) on every register of a State or a const State, typed or not.

@@ -81,6 +81,8 @@ struct Operand {
   [[nodiscard]] Reg index_reg() const { return static_cast<Reg>(value); }
   [[nodiscard]] StaticId static_id() const { return static_cast<StaticId>(value); }
   [[nodiscard]] std::int64_t static_word() const { return value >> 32U; }
+  // Of a Field or a StaticField.
+  [[nodiscard]] std::int64_t word() const { return form == Form::StaticField ? static_word() : value; }
 };
 
 // In pairs: flipping the lowest bit negates a condition.
@@ -96,10 +98,10 @@ constexpr Condition negate(Condition condition) { return static_cast<Condition>(
 constexpr bool on_floats(Condition condition) { return condition >= Condition::FloatLess; }
 
 // A comparison is part of the instruction that uses it, so the flags are never state. It takes two
-// ints; two floats; two values of one type, for Equal and NotEqual; or a constructor test.
+// ints; two floats; two values of one type that is not abstract, for Equal and NotEqual; or a constructor test.
 // A branch teaches something on each of its two paths, about all copies of the register:
 //  - r against the literal c, where r is Data, by Equal, Below or their kin: which constructors r
-//    may be. A value with a payload counts as `constants`, and c is at most that.
+//    may be. A value with a payload is above every constant, and the test must not tell payloads apart.
 //  - r[0] against the literal c, where r is Data with only tagged payloads left: the same.
 //  - r Below or BelowEqual a small literal, where r is an int: its Range.
 //  - r Below a[0], where a is an array, string or bytes: r is an index of a (a bounds fact).

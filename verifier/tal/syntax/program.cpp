@@ -9,13 +9,12 @@ namespace tal {
 namespace {
 
 TypeId file_of(Types& types, std::span<const TypeId> values) {
-  require(values.size() <= max_overflow, Premise::TypeShape);
   std::vector<Part> parts;
   unsigned words = 0;
   unsigned floats = 0;
   for (const TypeId type : values) {
-    const bool in_float = type == TypeId::Float && floats < machine_floats;
-    parts.push_back({type, number(in_float ? float_reg(++floats) : word_reg(++words))});
+    parts.push_back({type, number(type == TypeId::Float ? float_reg(++floats) : word_reg(++words))});
+    require(floats <= machine_floats && words <= max_overflow, Premise::TypeShape);
   }
   std::ranges::sort(parts, {}, &Part::tag);
   return types.make({Kind::File}, parts);

@@ -3,8 +3,8 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <initializer_list>
 #include <span>
-#include <unordered_map>
 #include <vector>
 
 #include "tal/syntax/registers.hpp"
@@ -117,7 +117,7 @@ class Types {
   // The type of the code that belongs in word 0 of an Env.
   TypeId entry(TypeId env);
 
-  bool subtype(TypeId found, TypeId expected);
+  bool subtype(TypeId found, TypeId expected) { return found == expected || proper_subtype(found, expected); }
   // A common supertype, or Never.
   TypeId join(TypeId a, TypeId b);
   // Whether no value of the type is an address that the collector must see.
@@ -136,17 +136,20 @@ class Types {
     std::uint32_t memo_key = 0;
     TypeId memo = TypeId::Never;
   };
-  using Memo = std::unordered_map<std::uint64_t, TypeId>;
+  struct Substitution;
 
   void check_well_formed(Shape shape, std::span<const Part> parts) const;
   TypeId add(Shape shape, std::span<const Part> parts);
-  TypeId replace(TypeId type, std::uint32_t depth, std::span<const Part> arguments, Memo& memo);
+  TypeId replace(TypeId type, std::uint32_t depth, Substitution& substitution);
+  bool proper_subtype(TypeId found, TypeId expected);
   bool fewer_flags(const Type& found, const Type& expected);
+  bool constructor_of(TypeId found, TypeId data);
 
   std::vector<Node> nodes_;
   std::vector<std::vector<Part>> chunks_;
   std::vector<TypeId> table_;
   std::vector<TypeId> singletons_;
+  std::size_t stored_ = 0;
   std::int64_t budget_ = INT64_MAX;
 };
 

@@ -118,7 +118,7 @@ struct Block {
   BlockId handler = BlockId::None;
 };
 
-// The entry block's parameters are the function's, and no edge leads to it. Blocks that nothing
+// The entry block's parameters are the function's; no edge leads to it, and it has no handler. Blocks that nothing
 // reaches are ignored.
 struct Function {
   VarId name = VarId::None;  // its type is the function's Code

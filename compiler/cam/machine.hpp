@@ -1,0 +1,19 @@
+// The categorical abstract machine: a second way down from F, which shares no pass with the first.
+#pragma once
+
+#include <string>
+
+#include "compiler/f/syntax.hpp"
+#include "runtime/standard.hpp"
+
+namespace talc::cam {
+
+// Both take a checked program, and throw Rejected for a construct that the machine lacks.
+
+// The listing of the program's machine code.
+std::string print(const f::Program& program);
+
+// Compiles and runs it. With `trace`, each step's instruction and stack go to standard error.
+int evaluate(const f::Program& program, tal::runtime::Console& console, bool trace = false);
+
+}  // namespace talc::cam

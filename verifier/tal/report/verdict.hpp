@@ -1,0 +1,27 @@
+// Runs the checker and words what it refuses. No findings means that the program is well typed.
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+#include "tal/check/refusal.hpp"
+#include "tal/report/finding.hpp"
+#include "tal/text/names.hpp"
+
+namespace tal {
+
+struct Style {
+  bool explain = false;  // fill in Finding::explanation
+  bool colour = false;   // in the explanation
+};
+
+// The first error of each block of a parsed or generated program.
+std::vector<Finding> check_text(NamedProgram& named, const SourceMap& sources, Style style = {});
+
+// The same for an object. An accepted one costs no more than verify_object.
+std::vector<Finding> check_object(std::string_view bytes, Style style = {});
+
+// A refusal that came from some other run of the checker on this program.
+Finding word_refusal(NamedProgram& named, const Refusal& refusal);
+
+}  // namespace tal

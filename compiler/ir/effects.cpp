@@ -32,8 +32,8 @@ bool may_raise(const Block& block) {
 }
 
 bool writes_memory(const Declaration& declaration) {
-  return calls(declaration) || is<Assign>(declaration) || is<Initialise>(declaration) ||
-         is_one_of(declaration, {Prim::ArraySet, Prim::CopyArray, Prim::BytesSet, Prim::CopyBytes, Prim::FillBytes});
+  if (const Primitive* primitive = as<Primitive>(declaration)) return !has_result(primitive->prim);
+  return calls(declaration) || is<Assign>(declaration) || is<Initialise>(declaration);
 }
 
 // A string may be bytes seen at their supertype, so its contents count as writable.

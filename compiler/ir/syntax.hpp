@@ -56,7 +56,7 @@ using Vars = boost::container::small_vector<VarId, 2>;
 // declared type may be any supertype of what the operation gives.
 // clang-format off
 struct Copy        {};
-struct Primitive   { Prim prim; TypeId subject = TypeId::None; };  // no result where F has ()
+struct Primitive   { Prim prim; TypeId subject = TypeId::None; };  // see has_result
 struct MakeRecord  {};  // of the result's type, a record with at least one field
 struct Project     { std::uint32_t field; };
 struct Assign      { std::uint32_t field; };  // (record, value)
@@ -73,6 +73,12 @@ struct CallImport  { ImportId import; };  // one result, even if it is ()
 // clang-format on
 using Operation = boost::variant2::variant<Copy, Primitive, MakeRecord, Project, Assign, Malloc, Initialise, Pack,
                                            Unpack, Instantiate, Fix, Call, CallImport>;
+
+// Those that only write have none. One whose τ happens to be () does have one.
+constexpr bool has_result(Prim prim) {
+  return prim != Prim::ArraySet && prim != Prim::CopyArray && prim != Prim::BytesSet && prim != Prim::CopyBytes &&
+         prim != Prim::FillBytes;
+}
 
 struct Declaration {
   Operation operation;
@@ -132,10 +138,13 @@ struct Function {
 };
 
 // Data that exists from the start, at its name's type, which is closed: a record, an array with these
-// elements, or empty bytes. The fields are constants, strings and globals.
+// elements, or empty bytes. The fields are constants, strings and globals. From C on, main may Assign
+// to any field of a static record, so a field's first value says nothing of what a Project will find.
 struct Static {
   VarId name;
   std::vector<Atom> fields;
+  // From C on, at an Exists type: this is no new object, but its one field (a static record) packed.
+  TypeId witness = TypeId::None;
 };
 
 // A global function without type parameters, with one result.

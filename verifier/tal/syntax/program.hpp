@@ -77,6 +77,14 @@ struct Program {
   std::string constants;
   BlockId main{};      // of type code[]{}
   bool quiet = false;  // whether the value at halt goes unprinted
+
+  // The operand with one more coercion around it.
+  Operand coerce(Operand operand, Coercion coercion) {
+    coercion.inner = operand.coercion;
+    operand.coercion = static_cast<CoercionId>(coercions.size());
+    coercions.push_back(coercion);
+    return operand;
+  }
 };
 
 // The string at an offset of the constants, if one fits there.

@@ -16,9 +16,7 @@ std::uint32_t add_string(Program& program, std::string_view text) {
 }
 
 Operand coerce(Program& program, Operand operand, Coercion::Form form, TypeId type, TypeId witness) {
-  program.coercions.push_back({form, type, witness, operand.coercion});
-  operand.coercion = static_cast<CoercionId>(program.coercions.size() - 1);
-  return operand;
+  return program.coerce(operand, {form, type, witness});
 }
 
 Malloc make_malloc(Types& types, Reg target, TypeId type) {

@@ -70,6 +70,16 @@ enum class ImportId : std::uint32_t {};
 // Its name in .sf and in listings, such as "array_get".
 std::string_view name_of(Prim prim);
 std::optional<Prim> prim_named(std::string_view name);
+// Its infix symbol, such as "<=" or "+.", or empty.
+std::string_view operator_of(Prim prim);
+std::optional<Prim> prim_for_operator(std::string_view symbol);
+
+// The first argument that shows τ: its type is τ, or `array τ`. Nothing if the signature has no τ.
+struct SubjectPlace {
+  std::size_t argument;
+  bool in_array;
+};
+std::optional<SubjectPlace> subject_place(Prim prim);
 
 // The parameter types, and then the result type. `subject` is the τ above (Ordinal's data type), and
 // `arguments` the number of MakeArray's elements.

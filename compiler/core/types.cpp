@@ -6,11 +6,6 @@
 namespace talc {
 namespace {
 
-std::uint32_t variables_bound_by(const Type& type) {
-  if (type.kind == Kind::Code) return type.id;
-  return type.kind == Kind::Forall || type.kind == Kind::Exists ? 1 : 0;
-}
-
 std::size_t hash_of(const Type& type) {
   constexpr std::size_t odd = 0x9E3779B97F4A7C15;
   std::size_t hash = (index(type.kind) * odd + type.id) * odd + type.count;
@@ -19,6 +14,11 @@ std::size_t hash_of(const Type& type) {
 }
 
 }  // namespace
+
+std::uint32_t variables_bound_by(const Type& type) {
+  if (type.kind == Kind::Code) return type.id;
+  return type.kind == Kind::Forall || type.kind == Kind::Exists ? 1 : 0;
+}
 
 Types::Types() {
   for (const Kind kind : {Kind::None, Kind::Int, Kind::Float, Kind::String, Kind::Bytes, Kind::Tuple}) make({kind});

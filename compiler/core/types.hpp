@@ -60,6 +60,8 @@ struct Type {
   }
 };
 
+std::uint32_t variables_bound_by(const Type& type);
+
 struct Field {
   TypeId type;
   bool writable = false;

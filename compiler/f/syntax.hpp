@@ -42,7 +42,9 @@ struct Assign     { TermId record; std::uint32_t field; TermId value; };
 struct Construct  { TypeId data; std::uint32_t constructor; std::vector<TermId> fields = {}; };
 struct Arm        { std::uint32_t constructor; std::vector<VarId> fields; TermId body; };
 // The arms differ in constructor, and cover all of them unless there is a fallback. `if` is a Match on bool.
-struct Match      { TermId subject; std::vector<Arm> arms; std::optional<TermId> fallback = {}; };
+// If `data` is given, check insists that the subject is of that data type.
+struct Match      { TermId subject; std::vector<Arm> arms; std::optional<TermId> fallback = {};
+                    std::optional<DataId> data = {}; };
 struct Case       { std::int64_t value; TermId body; };
 // On an int; the cases differ in value. `if0` is a Switch with the one case 0.
 struct Switch     { TermId subject; std::vector<Case> cases; TermId fallback; };
@@ -56,7 +58,7 @@ struct Try        { TermId body; VarId value; TermId success; VarId exception; T
 struct Abort      { Stop stop; TypeId type; TermId argument; };
 struct CallImport { ImportId import; std::vector<TermId> arguments; };
 // Offers the host `value`, a curried function of `arity` arguments with a closed type. It stands only
-// on the program's outermost chain of Let, LetRec and Export.
+// on the program's outermost chain of Let, LetRec and Export. For an arity of 0, check counts the type's arrows.
 struct Export     { std::string name; std::uint32_t arity; TermId value; TermId body; };
 // clang-format on
 

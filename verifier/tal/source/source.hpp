@@ -5,10 +5,14 @@
 #include <deque>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "tal/syntax/instructions.hpp"
 
 namespace tal {
+
+// For all the files of a program together.
+constexpr std::size_t max_source_size = std::size_t{256} << 20U;
 
 // One file's text, without a byte-order mark and with \n line ends. Byte i is at offset `base + i`.
 struct Source {
@@ -31,7 +35,7 @@ struct Location {
 
 class SourceMap {
  public:
-  // Decodes the bytes of a file. Throws Rejected if they are not text.
+  // Decodes the bytes of a file. Throws Rejected if they are not text, or only white space.
   const Source& add(std::string path, std::string_view bytes, bool built_in = false);
   [[nodiscard]] Location locate(std::uint32_t offset) const;
   [[nodiscard]] const std::deque<Source>& sources() const { return sources_; }

@@ -1,0 +1,24 @@
+// The typing rules of F, named as in specs/system-f.md.
+#pragma once
+
+#include <string>
+#include <utility>
+
+#include "compiler/f/syntax.hpp"
+
+namespace talc::f {
+
+// The rule for `term` does not apply. The subterms that had been checked keep their types.
+struct TypeError : tal::Rejected {
+  TypeError(tal::Diagnostic why, TermId whole, TermId part, std::string needed)
+      : Rejected(std::move(why)), term(whole), culprit(part), requirement(std::move(needed)) {}
+
+  TermId term;
+  TermId culprit;           // the subterm whose type does not fit, or `term` if a side condition fails
+  std::string requirement;  // the type that the culprit needs, or the side condition
+};
+
+// Fills in the type of every term and variable that the root reaches. Throws TypeError.
+void check(Program& program);
+
+}  // namespace talc::f

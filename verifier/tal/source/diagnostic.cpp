@@ -106,6 +106,13 @@ std::string printable(std::string_view text) {
   return safe;
 }
 
+std::string abridged(std::string_view text, std::size_t characters) {
+  std::size_t end = 0;
+  for (; characters > 1 && end < text.size(); --characters) end += character_at(text, end).size;
+  const bool fits = end == text.size() || end + character_at(text, end).size == text.size();
+  return fits ? std::string(text) : std::string(text.substr(0, end)) + "…";
+}
+
 std::string nearest(std::string_view name, std::span<const std::string> candidates) {
   constexpr std::size_t longest = 100;
   if (name.size() > longest) return "";

@@ -34,6 +34,9 @@ std::string render(const SourceMap& sources, const Diagnostic& diagnostic, bool 
 // Users' text made safe for a terminal: control characters and broken UTF-8 become escapes.
 std::string printable(std::string_view text);
 
+// The text cut to at most so many characters, the last of which is then ….
+std::string abridged(std::string_view text, std::size_t characters);
+
 // The candidate that `name` is most likely a slip for, or empty.
 std::string nearest(std::string_view name, std::span<const std::string> candidates);
 

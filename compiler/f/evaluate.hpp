@@ -1,0 +1,13 @@
+// The interpreter of F: the meaning that every later stage must keep.
+#pragma once
+
+#include "compiler/f/syntax.hpp"
+#include "runtime/standard.hpp"
+
+namespace talc::f {
+
+// Runs a checked program, prints its value unless it is quiet, and gives its exit status. Throws
+// tal::runtime::Trap for a trap or an uncaught exception.
+int evaluate(const Program& program, tal::runtime::Console& console);
+
+}  // namespace talc::f

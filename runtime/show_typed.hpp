@@ -30,8 +30,8 @@ class TypedLook {
   using Result = Look<Typed<Word>>;
 
   // Showing a value of a data type adds its payload's type to `types`.
-  TypedLook(const Program& program, Types& types, const Memory& memory)
-      : program_(program), types_(types), memory_(memory) {}
+  TypedLook(const Program& program, Types& types, const Memory& memory, std::size_t limit = show_limit)
+      : program_(program), types_(types), memory_(memory), limit_(limit) {}
 
   Result operator()(const Typed<Word>& value) const {
     const Type type = types_[value.type];
@@ -48,7 +48,7 @@ class TypedLook {
         return Result::real(memory_.real(value.word));
       case Kind::String:
       case Kind::Bytes:
-        return Result::string(std::string_view(memory_.text(value.word)).substr(0, 16 * show_limit));
+        return Result::string(std::string_view(memory_.text(value.word)).substr(0, 16 * limit_));
       case Kind::Array:
         return Result::array(elements(value.word, type.parts[0].type));
       case Kind::Tuple:
@@ -78,7 +78,7 @@ class TypedLook {
 
   [[nodiscard]] std::vector<Typed<Word>> elements(const Word& array, TypeId type) const {
     std::vector<Typed<Word>> parts;
-    const std::size_t count = std::min<std::size_t>(memory_.length(array), show_limit + 1);
+    const std::size_t count = std::min<std::size_t>(memory_.length(array), limit_ + 1);
     for (std::size_t i = 0; i < count; ++i) parts.push_back({memory_.element(array, i), type});
     return parts;
   }
@@ -96,7 +96,7 @@ class TypedLook {
   [[nodiscard]] std::string name(const DataType& data, std::uint32_t constructor) const {
     const bool named = constructor < data.names.size() && data.names[constructor] != DataType::no_name;
     const auto text = named ? string_at(program_, data.names[constructor]) : std::nullopt;
-    return text ? std::string(*text) : "#" + std::to_string(constructor);
+    return text ? std::string(text->substr(0, limit_)) : "#" + std::to_string(constructor);
   }
 
   [[nodiscard]] Result constructed(const Typed<Word>& value, const DataType& data) const {
@@ -114,6 +114,7 @@ class TypedLook {
   const Program& program_;
   Types& types_;
   const Memory& memory_;
+  std::size_t limit_;  // of the show that this serves
 };
 
 }  // namespace tal::runtime

@@ -152,13 +152,14 @@ Answer math_ldexp(Console& /*console*/, Arguments arguments) {
 
 template <double (*function)(double)>
 constexpr StandardImport unary_math(std::string_view name) {
-  return {name, "(float) -> float", [](Console&, Arguments in) { return Answer{.real = function(in[0].real)}; }};
+  return {name, "(float) -> float", [](Console&, Arguments in) { return Answer{.real = function(in[0].real)}; },
+          function};
 }
 
 template <double (*function)(double, double)>
 constexpr StandardImport binary_math(std::string_view name) {
   return {name, "(float, float) -> float",
-          [](Console&, Arguments in) { return Answer{.real = function(in[0].real, in[1].real)}; }};
+          [](Console&, Arguments in) { return Answer{.real = function(in[0].real, in[1].real)}; }, nullptr, function};
 }
 
 constexpr std::array standard_table{

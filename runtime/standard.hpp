@@ -54,6 +54,9 @@ struct StandardImport {
   std::string_view name;
   std::string_view type;                                // written as above
   Answer (*call)(Console&, std::span<const Argument>);  // throws Trap for a bad argument
+  // The same function, for those of one or two floats alone.
+  double (*unary)(double) = nullptr;
+  double (*binary)(double, double) = nullptr;
 };
 
 std::span<const StandardImport> standard_imports();

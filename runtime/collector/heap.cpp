@@ -1,0 +1,268 @@
+#include "runtime/collector/heap.hpp"
+
+#include <algorithm>
+#include <cstdlib>
+#include <cstring>
+
+namespace tal::runtime {
+namespace {
+
+inline std::size_t knob(const char* name, std::size_t otherwise) {
+  const char* v = std::getenv(name);
+  return v ? std::strtoul(v, nullptr, 10) : otherwise;
+}  // KNOB
+constexpr std::size_t kilobyte_words = 1024 / 8;
+// The nursery starts inside the cache, and grows while enough survives to make that pay.
+const std::size_t least_nursery = knob("LEAST", 256) * kilobyte_words;
+const std::size_t usual_nursery = knob("USUAL", 4096) * kilobyte_words;
+const std::size_t least_growth = knob("GROW", 2048) * kilobyte_words;
+const std::size_t dense = knob("DENSE", 75);
+const std::size_t growth = knob("GROWTH", 75);
+const std::size_t share = knob("SHARE", 4);
+constexpr unsigned length_bits = 16;
+
+// The medium sizes are 5, 6, 7 and 8 times each power of two from 4.
+std::size_t class_of(std::size_t words, bool scanned) {
+  std::size_t rank = words - 1;
+  if (words > abi::max_small) {
+    const std::size_t shift = std::bit_width(words - 1) - 3;
+    rank = abi::max_small + 4 * (shift - 2) + ((words - 1) >> shift) - 4;
+  }
+  return 2 * rank + (scanned ? 0 : 1);
+}
+
+std::size_t cell_words_of(std::size_t size_class) {
+  const std::size_t rank = size_class / 2;
+  return rank < abi::max_small ? rank + 1 : (5 + rank % 4) << ((rank - abi::max_small) / 4 + 2);
+}
+
+// The shortest span that wastes at most an eighth.
+Page shape_of(std::size_t size_class) {
+  const std::size_t cell = cell_words_of(size_class);
+  std::size_t words = page_words;
+  while (words % cell > words / 8) words += page_words;
+  return {.extent = words - words % cell,
+          .cell_words = cell,
+          .inverse = UINT64_MAX / cell + 1,
+          .pages = static_cast<std::uint32_t>(words / page_words),
+          .size_class = static_cast<std::uint8_t>(size_class),
+          .scanned = size_class % 2 == 0};
+}
+
+[[noreturn]] void out_of_heap(const Space& space) {
+  throw Stop(Reason::Heap, "out of memory: the heap is limited to " +
+                               std::to_string(divide_up(8 * space.capacity(), megabyte)) + " MB");
+}
+
+}  // namespace
+
+Heap::Heap(std::size_t fixed_bytes, const Limits& limits, const Deadline& deadline, const Roots& roots)
+    : space_(fixed_bytes, limits.heap_bytes),
+      deadline_(deadline),
+      roots_(roots),
+      collect_always_(limits.collect_always),
+      nursery_(least_nursery),
+      old_limit_(least_growth) {}
+
+// Allocation
+
+Run& Heap::run_of(std::size_t size_class) {
+  return size_class < abi::size_classes ? roots_.small_runs()[size_class]
+                                        : medium_runs_[size_class - abi::size_classes];
+}
+
+// Never null. When the heap is full, a partial span that a collection leaves will do as well.
+Page* Heap::new_span(const Page& shape, bool& zero) {
+  Page* span = space_.take(shape, zero);
+  for (const bool full : {false, true}) {
+    if (span != nullptr) break;
+    collect(full);
+    span = partial_span(shape.size_class);
+    if (span == nullptr) span = space_.take(shape, zero);
+  }
+  if (span == nullptr) out_of_heap(space_);
+  return span;
+}
+
+Page* Heap::partial_span(std::size_t size_class) {
+  if (size_class == large || partial_[size_class].empty()) return nullptr;
+  Page* const span = partial_[size_class].back();
+  partial_[size_class].pop_back();
+  return span;
+}
+
+// Chains the span's runs of unmarked cells, so that moving to the next one needs no search.
+void Heap::link_runs(const Page& span) {
+  const Word* const marks = space_.marks() + span.first_word() / 64;
+  Word* const words = space_.words() + span.first_word();
+  Word head = 0;
+  Word* link = &head;
+  const auto add = [&](std::size_t begin, std::size_t end) {
+    *link |= address_of(words + begin) << length_bits;
+    link = words + begin;
+    *link = end - begin;
+    allocated_ += end - begin;
+  };
+  // A run begins or ends wherever a bit differs from the one before it.
+  std::size_t begin = 0;
+  Word before = 0;
+  for (std::size_t i = 0; i < divide_up(span.extent, 64); ++i) {
+    const Word bits = marks[i];
+    const Word shifted = bits << 1U | before;
+    Word begins = ~bits & shifted;
+    for (Word ends = bits & ~shifted; ends != 0; ends &= ends - 1) {
+      const std::size_t end = 64 * i + static_cast<std::size_t>(std::countr_zero(ends));
+      if ((begins & (ends ^ (ends - 1))) != 0) {
+        begin = 64 * i + static_cast<std::size_t>(std::countr_zero(begins));
+        begins &= begins - 1;
+      }
+      if (end > 0) add(begin, end);
+    }
+    if (begins != 0) begin = 64 * i + static_cast<std::size_t>(std::countr_zero(begins));
+    before = bits >> 63U;
+  }
+  if (before == 0 && begin < span.extent) add(begin, span.extent);
+  next_runs_[span.size_class] = head >> length_bits;
+}
+
+void Heap::refill(std::size_t size_class) {
+  Word& next = next_runs_[size_class];
+  if (next == 0) collect_if_due(0);
+  while (next == 0) {
+    bool zero = false;
+    Page* span = partial_span(size_class);
+    if (span == nullptr) span = new_span(shape_of(size_class), zero);
+    young_.push_back(span);
+    link_runs(*span);
+  }
+  const Word cell = 8 * cell_words_of(size_class);
+  const Word link = *pointer_to(next);
+  run_of(size_class) = {next - cell, next + (collect_always_ ? cell : 8 * (link % (1U << length_bits)))};
+  next = collect_always_ ? 0 : link >> length_bits;
+}
+
+Word* Heap::allocate(std::size_t words, bool scanned, Word first, Word rest) {
+  Word* object = nullptr;
+  bool zero = false;
+  if (words <= max_medium) {
+    const std::size_t size_class = class_of(words, scanned);
+    const std::size_t cell = cell_words_of(size_class);
+    Run& run = run_of(size_class);
+    if (run.cursor + 8 * cell >= run.limit) refill(size_class);
+    run.cursor += 8 * cell;
+    object = pointer_to(run.cursor);
+    if (scanned) std::fill(object + words, object + cell, 0);
+  } else {
+    if (words > space_.capacity()) out_of_heap(space_);
+    collect_if_due(words);
+    const auto pages = static_cast<std::uint32_t>(divide_up(words, page_words));
+    young_.push_back(new_span(
+        {.extent = words, .cell_words = words, .inverse = 1, .pages = pages, .size_class = large, .scanned = scanned},
+        zero));
+    allocated_ += words;
+    object = space_.words() + young_.back()->first_word();
+  }
+  *object = first;
+  if (zero && rest == 0) return object;
+  deadline_.in_pieces(words - 1, [&](std::size_t start, std::size_t count) {
+    if (rest == 0) {
+      std::memset(object + 1 + start, 0, 8 * count);
+    } else {
+      std::fill_n(object + 1 + start, count, rest);
+    }
+  });
+  return object;
+}
+
+void Heap::remember(std::span<const Word> written) {
+  if (written.empty()) return;
+  std::fill(space_.card(address_of(&written.front())), space_.card(address_of(&written.back())) + 1, 1);
+}
+
+void Heap::drop_runs() {
+  std::ranges::fill(roots_.small_runs(), Run{});
+  medium_runs_ = {};
+  next_runs_ = {};
+}
+
+// Collection
+
+void Heap::distrust() {
+  drop_runs();
+  full_due_ = true;
+}
+
+// Garbage that is old is found when the old have grown enough, or when much time has gone by.
+void Heap::collect_if_due(std::size_t wanted) {
+  if (!collect_always_ && allocated_ + wanted < nursery_) return;
+  const std::size_t patience = collect_always_ ? 8 * page_words + 64 * old_ : 256 * old_limit_;
+  collect(old_ + wanted > old_limit_ || since_full_ > patience);
+}
+
+void Heap::forget_ages() {
+  for (std::vector<Page*>& spans : partial_) spans.clear();
+  young_.clear();
+  for (std::size_t next = 0; next < space_.used_pages();) {
+    Page& span = space_.pages()[next];
+    next += std::max(span.pages, 1U);
+    if (span.pages == 0) continue;
+    young_.push_back(&span);
+    span.old_words = 0;
+    std::memset(space_.marks() + span.first_word() / 64, 0, span.pages * page_words / 8);
+  }
+  old_ = 0;
+}
+
+void Heap::collect(bool full) {
+  full = full || full_due_;
+  // If this collection is cut short, the next one must start afresh.
+  distrust();
+  if (full) forget_ages();
+  Marker marker(space_, deadline_);
+  marker.scan_cards(roots_.statics());
+  if (full) marker.scan_roots(roots_.statics());
+  roots_.scan_roots(marker);
+
+  const std::size_t before = old_;
+  for (Page* const span : young_) sweep(*span);
+  young_.clear();
+  full_due_ = false;
+  plan(full, old_ - before, marker.roots());
+}
+
+// A span that is too full to reuse counts as all old.
+void Heap::sweep(Page& span) {
+  const Word* const marks = space_.marks() + span.first_word() / 64;
+  std::size_t live = 0;
+  if (span.size_class == large) {
+    live = marks[0] == 0 ? 0 : span.extent;
+  } else {
+    for (const Word bits : std::span(marks, span.pages * page_words / 64)) {
+      if (bits != 0) live += static_cast<std::size_t>(std::popcount(bits));
+    }
+  }
+  const bool roomy = 100 * live <= dense * span.extent;
+  const std::size_t counted = roomy ? live : span.extent;
+  old_ += counted - span.old_words;
+  span.old_words = counted;
+  if (live == 0) {
+    space_.release(span);
+  } else if (roomy) {
+    partial_[span.size_class].push_back(&span);
+  }
+}
+
+void Heap::plan(bool full, std::size_t survivors, std::size_t roots) {
+  if (!full && 128 * survivors > allocated_) nursery_ *= 2;
+  if (!full && 1024 * survivors < allocated_) nursery_ -= nursery_ / 4;
+  // Every collection scans all the roots and all the cards, so at least that much allocation must pay for it.
+  const std::size_t least = std::max({least_nursery, roots, space_.used_pages() * page_words / 32});
+  nursery_ = std::clamp(nursery_, least, std::max({least, usual_nursery, old_ / share}));
+  since_full_ = full ? 0 : since_full_ + allocated_;
+  allocated_ = 0;
+  if (!full) return;
+  old_limit_ = old_ + std::max(least_growth, (old_ + roots) * growth / 100);
+  space_.give_back(2 * (old_limit_ - old_ + std::max(nursery_, usual_nursery)) / page_words);
+}
+
+}  // namespace tal::runtime

@@ -1,0 +1,200 @@
+// The only ways between a guest's code and ours. context.hpp declares them.
+#include "runtime/loader/offsets.h"
+
+        .intel_syntax noprefix
+        .text
+
+.macro  entry name
+        .p2align 4
+        .globl \name
+        .hidden \name
+        .type \name, @function
+\name:
+.endm
+
+// Applies `move` to r1 … r13 and f1 … f15 and ft, with their places in a Registers at `base`.
+.macro  each_register move, base
+        .set place, 8
+        .irp reg, rax, rdi, rsi, rdx, rcx, r8, r9, r10, rbx, rbp, r12, r13, r14
+        \move mov, \reg, \base
+        .set place, place + 8
+        .endr
+        .set place, 8 * 16
+        .irp n, 15, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14
+        \move movsd, xmm\n, \base
+        .set place, place + 8
+        .endr
+.endm
+.macro  load op, reg, base
+        \op \reg, [\base + place]
+.endm
+.macro  store op, reg, base
+        \op [\base + place], \reg
+.endm
+
+// Calls function(instance, the guest's rsp, rdx) on the host's stack, and comes back if it gives true.
+.macro  on_host_stack function
+        mov rsi, rsp
+        mov [r15 + TAL_GUEST_STACK], rsp
+        mov rsp, [r15 + TAL_HOST_STACK]
+        mov rdi, [r15 + TAL_INSTANCE]
+        call \function
+        test al, al
+        jz tal_abandon
+        mov rsp, [r15 + TAL_GUEST_STACK]
+.endm
+
+#define DEFAULT_MXCSR 0x1F80
+#define MXCSR_CONTROL 0xFFC0
+
+// Its frame: the host's MXCSR, a spare word, the Registers, and the stacks of the call around this one.
+entry tal_enter
+        .cfi_startproc
+        .irp reg, rbx, rbp, r12, r13, r14, r15
+        push \reg
+        .cfi_adjust_cfa_offset 8
+        .cfi_rel_offset \reg, 0
+        .endr
+        mov r15, rdi
+        push [r15 + TAL_GUEST_STACK]
+        push [r15 + TAL_HOST_STACK]
+        push rdx
+        push rsi
+        push DEFAULT_MXCSR
+        .cfi_adjust_cfa_offset 40
+        // Guests round to nearest and mask every float exception, whatever the host does.
+        stmxcsr [rsp + 4]
+        mov eax, [rsp + 4]
+        and eax, MXCSR_CONTROL
+        cmp eax, DEFAULT_MXCSR
+        je 1f
+        ldmxcsr [rsp]
+        mov [rsp], eax
+1:      mov [r15 + TAL_HOST_STACK], rsp
+        mov r11, rdx
+        each_register load, r11
+        mov r11, rsi
+        .cfi_undefined rip
+        .globl tal_gates_begin
+        .hidden tal_gates_begin
+tal_gates_begin:
+        mov rsp, [r15 + TAL_GUEST_STACK]
+        call r11
+        mov rsp, [r15 + TAL_HOST_STACK]
+        mov rdx, [rsp + 16]
+        mov [rdx + 8], rax
+        movsd [rdx + 8 * 17], xmm0
+        mov eax, 1
+.Lleave:
+        cmp dword ptr [rsp], DEFAULT_MXCSR
+        je 1f
+        ldmxcsr [rsp + 4]
+1:      add rsp, 24
+        pop [r15 + TAL_HOST_STACK]
+        pop [r15 + TAL_GUEST_STACK]
+        .irp reg, r15, r14, r13, r12, rbp, rbx
+        pop \reg
+        .endr
+        ret
+
+entry tal_abandon
+        mov rsp, [r15 + TAL_HOST_STACK]
+        xor eax, eax
+        jmp .Lleave
+
+// Moves to the span's next run if there is one, as Heap::refill would.
+entry tal_refill_gate
+        push rax
+        push rcx
+        push rdx
+        push rsi
+        mov ecx, [rsp + 40]
+        mov rsi, [r15 + TAL_NEXT_RUNS]
+        mov rax, [rsi + 8 * rcx]
+        test rax, rax
+        jz 1f
+        mov rdx, [rax]
+        shr rdx, 16
+        mov [rsi + 8 * rcx], rdx
+        movzx edx, word ptr [rax]
+        lea rdx, [rax + 8 * rdx]
+        lea esi, [rcx + rcx]
+        mov [r15 + 8 * rsi + TAL_CURSORS + 8], rdx
+        or ecx, 1
+        lea ecx, [4 * rcx + 4]
+        sub rax, rcx
+        mov [r15 + 8 * rsi + TAL_CURSORS], rax
+1:      pop rsi
+        pop rdx
+        pop rcx
+        pop rax
+        jz 2f
+        ret 8
+2:      push TAL_GATE_REFILL
+        jmp .Lgate
+
+entry tal_host_gate
+        mov r11d, r11d
+        push rax
+        mov rax, [r15 + TAL_PURE_IMPORTS]
+        mov rax, [rax + 8 * r11]
+        test rax, rax
+        jz 1f
+        lea rbx, [rsp + 8]
+        mov rsp, [r15 + TAL_HOST_STACK]
+        call rax
+        mov rsp, rbx
+        clc
+        ret
+1:      pop rax
+        push TAL_GATE_HOST
+        jmp .Lgate
+
+entry tal_halt_gate
+        push TAL_GATE_HALT
+        jmp .Lgate
+
+entry tal_uncaught_gate
+        push TAL_GATE_UNCAUGHT
+        jmp .Lgate
+
+entry tal_allocate_gate
+        push TAL_GATE_ALLOCATE
+// Completes a GateFrame, and afterwards takes every register back from it.
+.Lgate:
+        sub rsp, 8 * 32
+        mov [rsp], r11
+        each_register store, rsp
+        on_host_stack tal_on_gate
+        each_register load, rsp
+        mov r11, [rsp]
+        cmp qword ptr [rsp + 8 * 32], TAL_GATE_REFILL
+        lea rsp, [rsp + 8 * 33]
+        clc
+        je 1f
+        ret
+1:      ret 8
+
+entry tal_service_gates
+        .set service, 0
+        .rept TAL_SERVICE_COUNT
+        .balign TAL_SERVICE_GATE_SIZE
+        mov r11d, service
+        jmp .Lservice
+        .set service, service + 1
+        .endr
+.Lservice:
+        .irp reg, rcx, rdx, rsi, rdi, rax
+        push \reg
+        .endr
+        mov edx, r11d
+        on_host_stack tal_on_service
+        mov rax, [rsp]
+        add rsp, 40
+        clc
+        ret
+        .cfi_endproc
+
+entry tal_gates_end
+
+        .section .note.GNU-stack, "", @progbits

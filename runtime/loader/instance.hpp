@@ -1,0 +1,98 @@
+// A module with its own code, stack, statics and heap. One thread uses it at a time.
+#pragma once
+
+#include <exception>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <unordered_map>
+
+#include "runtime/loader/context.hpp"
+#include "runtime/loader/debugger.hpp"
+#include "runtime/loader/signals.hpp"
+#include "runtime/loader/watchdog.hpp"
+#include "runtime/show_typed.hpp"
+
+namespace tal::runtime {
+
+// What a host offers under one name.
+struct Grant {
+  std::string name;
+  std::string type;
+  // Takes and gives words of the port's types. The arguments stay alive meanwhile. It may throw.
+  std::function<Word(Instance&, const Port&, std::span<const Word>)> call;
+  PureFunction pure = nullptr;
+};
+
+// An import has no grant of its name and type.
+struct NotGranted : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+class Instance final : private Roots {
+ public:
+  // Runs nothing yet. Throws NotGranted or std::bad_alloc.
+  Instance(std::shared_ptr<const Module> module, std::span<const Grant> grants, const Limits& limits);
+
+  [[nodiscard]] const Module& module() const { return *module_; }
+  [[nodiscard]] bool in_call() const { return calls_ > 0; }
+
+  // These throw Stop, or what a grant threw, and the instance can be used again afterwards. The result
+  // lasts until the next allocation. Arguments must have the port's types.
+  Typed<Word> run_main();
+  Word call(const Port& port, std::span<const Word> arguments);
+  Word new_bytes(std::string_view contents);
+
+  // Roots that the host keeps: by number, and in the order of a stack.
+  std::unordered_map<std::uint64_t, Typed<Word>> held;
+  std::vector<Word> pinned;
+
+ private:
+  friend bool tal_on_gate(Instance* instance, GateFrame* frame) noexcept;
+  friend bool tal_on_service(Instance* instance, Word* arguments, Service service) noexcept;
+
+  void scan_roots(Marker& marker) const override;
+  [[nodiscard]] std::span<const Word> statics() const override;
+  [[nodiscard]] std::span<Run, abi::size_classes> small_runs() const override { return context_.runs; }
+
+  [[nodiscard]] Word* in_context(std::int32_t offset) const { return pointer_to(context_.r15()) + offset / 8; }
+  [[nodiscard]] Word& place(Registers& registers, Reg reg) const;
+  [[nodiscard]] Word code_of(BlockId block) const;
+  [[nodiscard]] Word value_of(const Operand& field) const;
+  void fill_context();
+
+  bool enter(BlockId block, Registers& registers);
+  void rethrow_failure();
+  bool on_gate(GateFrame& frame);
+  void call_import(Registers& registers);
+
+  std::shared_ptr<const Module> module_;
+  std::vector<Grant> imports_;
+  std::vector<PureFunction> pure_imports_;
+  Sandbox sandbox_;
+  Heap heap_;
+  Context& context_;
+  const Running running_;
+  DebugSymbols debug_symbols_;
+  std::optional<Watch> watch_;
+
+  unsigned calls_ = 0;
+  // Why a gate abandoned the guest. With neither, the sandbox did.
+  std::optional<Typed<Word>> halted_;
+  std::exception_ptr failure_;
+};
+
+// Unpins, when it ends, what was pinned since it began.
+class Pins {
+ public:
+  explicit Pins(Instance& instance) : pinned_(instance.pinned), before_(pinned_.size()) {}
+  Pins(const Pins&) = delete;
+  Pins& operator=(const Pins&) = delete;
+  ~Pins() { pinned_.erase(pinned_.begin() + static_cast<std::ptrdiff_t>(before_), pinned_.end()); }
+
+ private:
+  std::vector<Word>& pinned_;
+  std::size_t before_;
+};
+
+}  // namespace tal::runtime

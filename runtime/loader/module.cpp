@@ -1,0 +1,122 @@
+#include "runtime/loader/module.hpp"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+
+#include "runtime/show_typed.hpp"
+
+namespace tal::runtime {
+namespace {
+
+struct NativeMemory {
+  static std::int64_t integer(Word word) { return static_cast<std::int64_t>(word); }
+  static double real(Word word) { return std::bit_cast<double>(word); }
+  static std::string_view text(Word word) { return {bytes_at(word).data(), bytes_at(word).size()}; }
+  static bool is_address(Word word) { return word >= small_limit; }
+  static Word field(Word tuple, std::size_t i) { return pointer_to(tuple)[i]; }
+  static std::size_t length(Word array) { return field(array, 0); }
+  static Word element(Word array, std::size_t i) { return field(array, i + 1); }
+};
+using NativeLook = TypedLook<Word, NativeMemory>;
+
+Parameter parameter_of(const Types& types, TypeId type, Reg reg) {
+  constexpr std::array plain{TypeId::Int, TypeId::Float, TypeId::Bool, TypeId::Unit, TypeId::String, TypeId::Bytes};
+  const auto crossing = static_cast<Crossing>(std::ranges::find(plain, type) - plain.begin());
+  const Type range = types[type];
+  if (crossing != Crossing::Value || range.kind != Kind::Range) return {crossing, type, reg};
+  return {Crossing::Int, type, reg, range.low, Word{range.high} - range.low};
+}
+
+std::string_view name_of(Crossing crossing) {
+  constexpr std::array names{"int", "float", "bool", "unit", "string", "bytes", "value"};
+  return names.at(index(crossing));
+}
+
+Port port_of(const Object& object, std::string_view name, const Signature& signature, BlockId block) {
+  const Types& types = object.program.types;
+  const Reg result = signature.result == TypeId::Float ? float_reg(1) : r1;
+  Port port{name, "(", {}, parameter_of(types, signature.result, result), true, block};
+  unsigned words = 0;
+  unsigned floats = 0;
+  for (const TypeId type : signature.parameters) {
+    const bool in_float = type == TypeId::Float && floats < machine_floats;
+    port.parameters.push_back(parameter_of(types, type, in_float ? float_reg(++floats) : word_reg(++words)));
+    port.type += port.parameters.size() > 1 ? ", " : "";
+    port.type += name_of(port.parameters.back().crossing);
+    port.usable = port.usable && type != TypeId::Never;
+  }
+  port.type += ") -> ";
+  port.type += name_of(port.result.crossing);
+  port.usable = port.usable && signature.result != TypeId::Never && port.parameters.size() <= max_parameters &&
+                words <= machine_words + object.layout.overflow_registers;
+  return port;
+}
+
+// A file whose unchecked sections are damaged still runs.
+std::string optional_section(std::string_view file, std::string_view name) {
+  try {
+    return std::string(find_section(file, name).value_or(""));
+  } catch (const Refusal&) {
+    return "";
+  }
+}
+
+std::string without_spaces(std::string_view text) {
+  std::string packed(text);
+  std::erase(packed, ' ');
+  return packed;
+}
+
+}  // namespace
+
+bool Port::has_type(std::string_view text) const { return usable && without_spaces(text) == without_spaces(type); }
+
+Module::Module(std::string_view file) {
+  verify_object(file, object_);
+  for (const Import& need : object_.program.imports)
+    imports_.push_back(port_of(object_, need.name, need.signature, {}));
+  for (const Export& offer : object_.program.exports)
+    exports_.push_back(port_of(object_, offer.name, offer.signature, offer.block));
+  symbols_ = optional_section(file, ".symtab");
+  symbol_names_ = optional_section(file, ".strtab");
+}
+
+// The types are still the sender's, so each question has a budget.
+std::unique_lock<std::mutex> Module::lock_types() const {
+  std::unique_lock lock(types_mutex_);
+  object_.program.types.set_budget(16 * show_limit);
+  return lock;
+}
+
+std::string Module::show_value(Word word, TypeId type) const {
+  const auto lock = lock_types();
+  return show(Typed<Word>{word, type}, NativeLook(object_.program, object_.program.types, {}));
+}
+
+std::string Module::show_exception(Word word, TypeId type) const {
+  const auto lock = lock_types();
+  object_.program.types.set_budget(1000 * exception_show_limit);
+  return show_uncaught(Typed<Word>{word, type},
+                       NativeLook(object_.program, object_.program.types, {}, exception_show_limit));
+}
+
+bool Module::subtype(TypeId found, TypeId expected) const {
+  if (found == expected) return true;
+  const auto lock = lock_types();
+  try {
+    return object_.program.types.subtype(found, expected);
+  } catch (const Refusal&) {
+    return false;
+  }
+}
+
+std::string brief(const Refusal& refusal) {
+  const Place& place = refusal.place;
+  const std::string where = place.in == Place::In::Block ? "block " + std::to_string(place.item) + ", at .text+" +
+                                                               std::to_string(place.span.begin) + ": "
+                                                         : "";
+  return where + std::string(premises()[index(refusal.premise)].rule) + " requires that " + refusal.what();
+}
+
+}  // namespace tal::runtime

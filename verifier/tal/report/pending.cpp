@@ -6,8 +6,6 @@
 
 namespace tal {
 
-NamedProgram parse_program(const Source&) { throw std::logic_error("pending"); }
-std::string print_program(const Program&, const Names&) { throw std::logic_error("pending"); }
 std::string render(const SourceMap&, std::string_view, const Finding&, bool) { throw std::logic_error("pending"); }
 std::string to_json(const SourceMap&, std::string_view, std::span<const Finding>) { throw std::logic_error("pending"); }
 std::vector<Finding> check_text(NamedProgram&, const SourceMap&, Style) { throw std::logic_error("pending"); }

@@ -19,15 +19,18 @@ Operand coerce(Program& program, Operand operand, Coercion::Form form, TypeId ty
   return program.coerce(operand, {form, type, witness});
 }
 
+Malloc fitted_malloc(const Types& types, Reg target, TypeId type) {
+  const std::span<const Part> fields = types[type].parts;
+  const bool scalars = std::ranges::all_of(fields, [&](Part field) { return types.scalar(field.type); });
+  return {target, type, std::max(static_cast<std::uint32_t>(fields.size()), 1U),
+          !scalars || fields.size() > abi::max_small};
+}
+
 Malloc make_malloc(Types& types, Reg target, TypeId type) {
   const Type tuple = types[type];
   std::vector<Part> fields(tuple.parts.begin(), tuple.parts.end());
-  bool scanned = fields.size() > abi::max_small;
-  for (Part& field : fields) {
-    field.tag = 0;
-    scanned = scanned || !types.scalar(field.type);
-  }
-  return {target, types.make(tuple, fields), std::max(static_cast<std::uint32_t>(fields.size()), 1U), scanned};
+  for (Part& field : fields) field.tag = 0;
+  return fitted_malloc(types, target, types.make(tuple, fields));
 }
 
 TypeId make_file(Types& types, std::vector<Hint> registers) {

@@ -12,7 +12,7 @@ namespace tal {
 std::string print_program(const Program& program, const Names& names = {});
 inline std::string print_program(const NamedProgram& named) { return print_program(named.program, named.names); }
 
-class TypePrinter;
+class TextWriter;
 
 // Pieces of a program for people to read: a large type is cut short with "…".
 class Printer {
@@ -25,6 +25,8 @@ class Printer {
   void enter(BlockId block);
 
   [[nodiscard]] std::string type(TypeId type) const;
+  // The same, but not by its abbreviation.
+  [[nodiscard]] std::string spelled_out(TypeId type) const;
   [[nodiscard]] std::string reg(Reg reg) const;
   [[nodiscard]] std::string block(BlockId block) const;
   [[nodiscard]] std::string static_data(StaticId id) const;
@@ -38,7 +40,7 @@ class Printer {
   [[nodiscard]] std::string instruction(const Operation& operation) const;
 
  private:
-  std::unique_ptr<TypePrinter> types_;
+  std::unique_ptr<TextWriter> writer_;
 };
 
 }  // namespace tal

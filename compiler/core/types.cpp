@@ -125,6 +125,23 @@ TypeId Types::substitute(TypeId type, const Substitution& substitution) {
   });
 }
 
+TypeId Types::shift(TypeId type, std::uint32_t inner) {
+  Memo memo;
+  const auto skip = [](const Node& node, std::uint32_t depth) { return node.loose <= depth; };
+  return rewrite(type, inner, memo, skip, [&](TypeId leaf, std::uint32_t) {
+    return make({Kind::Bound, (*this)[leaf].id + 1});
+  });
+}
+
+void Types::map_declarations(const std::function<TypeId(TypeId)>& map) {
+  for (DataType& data : data_types) {
+    for (Constructor& constructor : data.constructors) {
+      for (Field& field : constructor.fields) field.type = map(field.type);
+    }
+  }
+  fields_.clear();
+}
+
 void Types::free_variables(TypeId type, std::vector<TypeVarId>& out) const {
   if (closed(type)) return;
   std::unordered_set<TypeId> seen;

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <deque>
+#include <functional>
 #include <span>
 #include <string>
 #include <unordered_map>
@@ -96,6 +97,8 @@ class Types {
   [[nodiscard]] std::uint32_t depth(TypeId type) const { return nodes_[index(type)].depth; }
   // Whether it mentions no Var.
   [[nodiscard]] bool closed(TypeId type) const { return !nodes_[index(type)].has_vars; }
+  // Every Bound in it that it does not bind itself is below this.
+  [[nodiscard]] std::uint32_t loose(TypeId type) const { return nodes_[index(type)].loose; }
 
   TypeId make(Type type);
   TypeId var(TypeVarId variable) { return make({Kind::Var, static_cast<std::uint32_t>(variable)}); }
@@ -120,6 +123,8 @@ class Types {
   TypeId instantiate(TypeId binder, std::span<const TypeId> arguments);
   TypeId instantiate(TypeId binder, TypeId argument) { return instantiate(binder, {&argument, 1}); }
   TypeId substitute(TypeId type, const Substitution& substitution);
+  // The same type under one more binder, which is put just outside the `inner` nearest variables.
+  TypeId shift(TypeId type, std::uint32_t inner);
   // Appends the variables of `type` that `out` lacks.
   void free_variables(TypeId type, std::vector<TypeVarId>& out) const;
 
@@ -135,6 +140,9 @@ class Types {
   // String, an Env for its Closure. Nothing is covariant. `widen` gives the Data or Closure.
   TypeId widen(TypeId type);
   bool subtype(TypeId found, TypeId expected);
+
+  // Replaces the type of every constructor's field. References from `fields` do not survive it.
+  void map_declarations(const std::function<TypeId(TypeId)>& map);
 
   std::deque<DataType> data_types;
 

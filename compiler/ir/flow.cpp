@@ -4,6 +4,7 @@
 #include <numeric>
 #include <utility>
 
+#include "compiler/ir/components.hpp"
 #include "compiler/ir/visit.hpp"
 
 namespace talc::ir {
@@ -175,27 +176,18 @@ Dominators::Dominators(const Function& function) : order_(reverse_postorder(func
   }
 }
 
-// Kosaraju's algorithm: in reverse postorder, what a block reaches backwards, and no earlier block has, is its
-// component.
 std::vector<bool> blocks_in_loops(const Function& function) {
-  const std::vector<BlockList> sources = predecessors(function);
+  std::vector<Nodes> successors(function.blocks.size());
   std::vector<bool> in_loop(function.blocks.size());
-  std::vector<BlockId> component(function.blocks.size(), BlockId::None);
-  std::vector<BlockId> pending;
-  for (const BlockId root : reverse_postorder(function)) {
-    if (component[index(root)] != BlockId::None) continue;
-    component[index(root)] = root;
-    for (pending.push_back(root); !pending.empty();) {
-      const BlockId block = pending.back();
-      pending.pop_back();
-      for (const BlockId source : sources[index(block)]) {
-        if (component[index(source)] == BlockId::None) {
-          component[index(source)] = root;
-          pending.push_back(source);
-        }
-        if (component[index(source)] == root) in_loop[index(source)] = true;
-      }
-    }
+  for (const BlockId block : reverse_postorder(function)) {
+    for_each_successor(function[block], [&](BlockId next) {
+      successors[index(block)].push_back(static_cast<std::uint32_t>(next));
+      if (next == block) in_loop[index(block)] = true;
+    });
+  }
+  for (const Nodes& component : strong_components(successors)) {
+    if (component.size() == 1) continue;
+    for (const std::uint32_t block : component) in_loop[block] = true;
   }
   return in_loop;
 }

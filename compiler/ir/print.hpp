@@ -16,7 +16,11 @@ struct Line {
 std::vector<Line> print_lines(const Program& program);
 std::string print(const Program& program);
 
+// "λK", and so on.
+std::string stage_name(Stage stage);
+
 // One piece of code on one line, for messages. Copes with code that is ill typed.
+std::string print(const Program& program, VarId variable);
 std::string print(const Program& program, const Declaration& declaration);
 std::string print(const Program& program, const Terminator& terminator);
 

@@ -1,3 +1,52 @@
-add_library(tal_runtime STATIC show.cpp standard.cpp run.cpp)
-target_include_directories(tal_runtime PUBLIC ${PROJECT_SOURCE_DIR})
-target_link_libraries(tal_runtime PUBLIC tal_verifier)
+include(GNUInstallDirs)
+find_package(Threads REQUIRED)
+
+# The load path: the verifier and the standard library only.
+add_library(tal_loader STATIC show.cpp standard.cpp loader/gates.S)
+tal_add_folders(tal_loader collector loader)
+target_include_directories(tal_loader PUBLIC ${PROJECT_SOURCE_DIR})
+target_link_libraries(tal_loader PUBLIC tal_verifier Threads::Threads)
+
+# libtal, in both forms, holds all of the load path.
+add_library(tal_api OBJECT)
+tal_add_folders(tal_api libtal)
+target_link_libraries(tal_api PRIVATE tal_loader)
+target_compile_definitions(tal_api PRIVATE TAL_VERSION="${PROJECT_VERSION}")
+set_target_properties(tal_loader tal_api PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
+
+foreach(form static shared)
+  string(TOUPPER ${form} kind)
+  add_library(tal_${form} ${kind}
+    $<TARGET_OBJECTS:tal_api> $<TARGET_OBJECTS:tal_loader> $<TARGET_OBJECTS:tal_verifier>)
+  add_library(tal::${form} ALIAS tal_${form})
+  target_include_directories(tal_${form} INTERFACE
+    $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/libtal> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+  set_target_properties(tal_${form} PROPERTIES OUTPUT_NAME tal EXPORT_NAME ${form} LINKER_LANGUAGE CXX
+    ARCHIVE_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR}/lib LIBRARY_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR}/lib)
+endforeach()
+# Spelt out, so that a project that knows only C can link it.
+target_link_libraries(tal_static INTERFACE stdc++ m pthread)
+# It can't be unloaded: its fault handlers and its watchdog stay.
+target_link_options(tal_shared PRIVATE
+  LINKER:-z,nodelete LINKER:-z,now LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/libtal/exports.map)
+target_link_libraries(tal_shared PRIVATE Threads::Threads)
+set_target_properties(tal_shared PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+
+# What `talc build --exe` copies. Sanitizers can't be linked statically.
+set(TAL_RUNNER_DIR libexec/tal)
+set(TAL_RUNNER_DIR ${TAL_RUNNER_DIR} PARENT_SCOPE)
+add_executable(tal-runner runner.cpp)
+target_link_libraries(tal-runner PRIVATE tal_loader)
+target_compile_options(tal-runner PRIVATE -fPIC)
+set_target_properties(tal-runner PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR}/${TAL_RUNNER_DIR})
+if(NOT CMAKE_CXX_FLAGS MATCHES "-fsanitize")
+  target_link_options(tal-runner PRIVATE -static-pie LINKER:--gc-sections)
+endif()
+
+# For the tools: the load path, with refusals in words.
+add_library(tal_runtime STATIC run.cpp executable.cpp)
+target_link_libraries(tal_runtime PUBLIC tal_loader tal_text)
+target_compile_definitions(tal_runtime PRIVATE TAL_RUNNER_FROM_BIN="../${TAL_RUNNER_DIR}/tal-runner")
+
+add_executable(talrun talrun.cpp)
+target_link_libraries(talrun PRIVATE tal_runtime CLI11::CLI11)

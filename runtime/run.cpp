@@ -1,9 +1,23 @@
 #include "runtime/run.hpp"
 
+#include "runtime/loader/program.hpp"
+#include "tal/report/tool.hpp"
+#include "tal/report/verdict.hpp"
+#include "tal/source/files.hpp"
+
 namespace tal::runtime {
 
-int run_object(std::string_view, std::string_view, const Limits&, Console&) {
-  throw std::logic_error("the loader is not written yet");
+int run_object(std::string_view bytes, std::string_view name, const Limits& limits, Console& console) {
+  std::shared_ptr<const Module> module;
+  try {
+    module = std::make_shared<const Module>(bytes);
+  } catch (const Refusal&) {
+    // The load path keeps nothing to word a refusal with, so the reporter goes over the object again.
+    const bool colour = &console == &process_console() && wants_colour(2);
+    for (const Finding& finding : check_object(bytes)) complain(console, render({}, name, finding, colour));
+    return status::rejected;
+  }
+  return run_module(module, name, limits, console);
 }
 
 }  // namespace tal::runtime

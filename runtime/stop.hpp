@@ -13,7 +13,7 @@ enum class Reason : std::uint8_t {
   Trap,       // a failed check, or the service Fail
   Exception,  // one that nothing handled
   Exit,       // the service Exit, or a halt under an export
-  Host,       // a host function failed
+  Mismatch,   // the host gave a value that is not of the type
   // These may strike in the middle of anything.
   Time,
   Heap,

@@ -100,6 +100,7 @@ void Instance::scan_roots(Marker& marker) const {
   marker.scan_roots(Region{context_.guest_stack, sandbox_.stack_top()}.words());
   marker.scan_roots({in_context(abi::overflow), module_->object().layout.overflow_registers});
   marker.scan_roots(pinned);
+  marker.scan_roots({&last_result, 1});
   for (const auto& entry : held) marker.scan_roots({&entry.second.word, 1});
 }
 

@@ -29,10 +29,13 @@ struct NotGranted : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-class Instance final : private Roots {
+class Instance : private Roots {
  public:
   // Runs nothing yet. Throws NotGranted or std::bad_alloc.
   Instance(std::shared_ptr<const Module> module, std::span<const Grant> grants, const Limits& limits);
+  Instance(const Instance&) = delete;
+  Instance& operator=(const Instance&) = delete;
+  virtual ~Instance() = default;
 
   [[nodiscard]] const Module& module() const { return *module_; }
   [[nodiscard]] bool in_call() const { return calls_ > 0; }
@@ -43,9 +46,10 @@ class Instance final : private Roots {
   Word call(const Port& port, std::span<const Word> arguments);
   Word new_bytes(std::string_view contents);
 
-  // Roots that the host keeps: by number, and in the order of a stack.
+  // Roots that the host keeps: by number, in the order of a stack, and until the next call.
   std::unordered_map<std::uint64_t, Typed<Word>> held;
   std::vector<Word> pinned;
+  Word last_result = 0;
 
  private:
   friend bool tal_on_gate(Instance* instance, GateFrame* frame) noexcept;

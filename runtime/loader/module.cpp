@@ -70,6 +70,11 @@ std::string without_spaces(std::string_view text) {
 
 }  // namespace
 
+void Parameter::out_of_range(std::int64_t value) const {
+  throw Stop(Reason::Mismatch, "the guest takes an integer from " + std::to_string(low) + " to " +
+                                   std::to_string(low + width) + ", not " + std::to_string(value));
+}
+
 bool Port::has_type(std::string_view text) const { return usable && without_spaces(text) == without_spaces(type); }
 
 Module::Module(std::string_view file) {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "runtime/memory.hpp"
+#include "runtime/stop.hpp"
 #include "tal/binary/object.hpp"
 
 namespace tal::runtime {
@@ -20,6 +21,15 @@ struct Parameter {
   // An Int must be from `low` to `low + width`.
   Word low = 0;
   Word width = UINT64_MAX;
+
+  // The word for an Int, Bool or Unit that the host gives. Throws Stop if it is out of range.
+  [[nodiscard]] Word checked(std::int64_t value) const {
+    if (crossing == Crossing::Bool) return value != 0 ? 1 : 0;
+    if (crossing == Crossing::Unit) return 0;
+    if (static_cast<Word>(value) - low > width) out_of_range(value);
+    return static_cast<Word>(value);
+  }
+  [[noreturn]] void out_of_range(std::int64_t value) const;
 };
 
 constexpr std::size_t max_parameters = 64;

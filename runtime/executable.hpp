@@ -1,0 +1,17 @@
+// Executables that stand alone: the statically linked runner, with an object as one more segment.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace tal::runtime {
+
+// In p_flags, among the bits that are left to the operating system: this segment is the object.
+constexpr std::uint32_t object_segment = 0x00100000;
+
+// The bytes of an executable that checks `object` and runs it. The runner is looked for relative to the
+// running program, as it lies in a build and in an installed tree. Throws FileError.
+std::string make_executable(std::string_view object);
+
+}  // namespace tal::runtime

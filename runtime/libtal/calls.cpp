@@ -1,0 +1,152 @@
+// Values crossing the boundary, in calls either way. Whatever goes in is checked against the guest's type.
+#include <bit>
+#include <cstring>
+
+#include "runtime/libtal/boundary.hpp"
+
+namespace tal::runtime {
+namespace {
+
+// The numbers are unique in the process, so a stale handle or another instance's is never found.
+tal_handle hold(Instance& instance, Typed<Word> value) {
+  static std::atomic<tal_handle> last = 0;
+  return instance.held.emplace(++last, value).first->first;
+}
+
+Word held_word(const Instance& instance, TypeId expected, tal_handle handle) {
+  const auto found = instance.held.find(handle);
+  if (found == instance.held.end()) throw Failure(TAL_MISMATCH, "the handle is released, or is not this instance's");
+  if (!instance.module().subtype(found->second.type, expected))
+    throw Failure(TAL_MISMATCH, "the handle holds a value of another type");
+  return found->second.word;
+}
+
+// An object is pinned, as making the next argument may collect.
+Word object_to_guest(Instance& instance, const Parameter& parameter, const tal_value& value) {
+  if (parameter.crossing == Crossing::Value) return held_word(instance, parameter.type, value.handle);
+  const bool string = parameter.crossing == Crossing::String;
+  const char* const data = string ? value.string.data : static_cast<const char*>(value.bytes.data);
+  const std::size_t size = string ? value.string.size : value.bytes.size;
+  if (size > 0) need_pointers(data);
+  return instance.pinned.emplace_back(instance.new_bytes({data, size}));
+}
+
+inline Word to_guest(Instance& instance, const Parameter& parameter, const tal_value& value) {
+  if (parameter.crossing == Crossing::Float) return std::bit_cast<Word>(value.real);
+  if (parameter.crossing < Crossing::String) return parameter.checked(value.integer);
+  return object_to_guest(instance, parameter, value);
+}
+
+inline void to_host(Instance& instance, const Parameter& parameter, Word word, tal_value& value) {
+  switch (parameter.crossing) {
+    case Crossing::Int:
+    case Crossing::Bool:
+    case Crossing::Unit:
+      value.integer = static_cast<std::int64_t>(word);
+      break;
+    case Crossing::Float:
+      value.real = std::bit_cast<double>(word);
+      break;
+    case Crossing::String:
+      value.string = {bytes_at(word).data(), bytes_at(word).size()};
+      break;
+    case Crossing::Bytes:
+      value.bytes = {bytes_at(word).data(), bytes_at(word).size()};
+      break;
+    case Crossing::Value:
+      value.handle = hold(instance, {word, parameter.type});
+      break;
+  }
+}
+
+// A host function's arguments, whose handles are only lent.
+class Lent {
+ public:
+  Lent(Instance& instance, const Port& port) : instance_(instance), port_(port) {}
+  Lent(const Lent&) = delete;
+  Lent& operator=(const Lent&) = delete;
+  ~Lent() {
+    for (std::size_t i = 0; i < count_; ++i) {
+      if (port_.parameters[i].crossing == Crossing::Value) instance_.held.erase(values_[i].handle);
+    }
+  }
+
+  void add(Word word) {
+    to_host(instance_, port_.parameters[count_], word, values_[count_]);
+    ++count_;
+  }
+  [[nodiscard]] const tal_value* values() const { return values_.data(); }
+
+ private:
+  Instance& instance_;
+  const Port& port_;
+  std::array<tal_value, max_parameters> values_;
+  std::size_t count_ = 0;
+};
+
+[[noreturn]] void host_failed(const Port& port, tal_status status, const tal_error& error) {
+  const std::string_view said(error.message, strnlen(error.message, sizeof error.message));
+  throw Failure(status, said.empty() ? "the host function " + quote(port.name) + " failed" : printable(said),
+                error.exit_status);
+}
+
+[[noreturn]] void wrong_count(const Port& port, std::size_t count) {
+  throw Failure(TAL_MISMATCH, quote(port.name) + " has the type " + port.type + ", and was given " +
+                                  std::to_string(count) + (count == 1 ? " argument" : " arguments"));
+}
+
+void call_export(tal_instance& instance, const Port& port, const tal_value* arguments, std::size_t count,
+                 tal_value* result) {
+  if (count != port.parameters.size()) wrong_count(port, count);
+  if (count > 0) need_pointers(arguments);
+  const Pins pins(instance);
+  std::array<Word, max_parameters> words;
+  for (std::size_t i = 0; i < count; ++i) words[i] = to_guest(instance, port.parameters[i], arguments[i]);
+  const Word answer = instance.call(port, {words.data(), count});
+  for (std::size_t i = 0; i < count; ++i) {
+    if (port.parameters[i].crossing == Crossing::Bytes && arguments[i].bytes.size > 0)
+      std::memcpy(arguments[i].bytes.data, bytes_at(words[i]).data(), bytes_at(words[i]).size());
+  }
+  const bool text = port.result.crossing == Crossing::String || port.result.crossing == Crossing::Bytes;
+  instance.last_result = text ? answer : 0;
+  if (result != nullptr) to_host(instance, port.result, answer, *result);
+}
+
+}  // namespace
+
+Word call_host(tal_function function, void* data, Instance& instance, const Port& port, std::span<const Word> words) {
+  Lent arguments(instance, port);
+  for (const Word word : words) arguments.add(word);
+  tal_value result;
+  std::memset(&result, 0, sizeof result);
+  tal_error error;
+  error.exit_status = 0;
+  error.message[0] = '\0';
+  const tal_status status = function(data, static_cast<tal_instance*>(&instance), arguments.values(), &result, &error);
+  if (status != TAL_OK) host_failed(port, status, error);
+  return to_guest(instance, port.result, result);
+}
+
+}  // namespace tal::runtime
+
+tal_status tal_call(tal_export* function, const tal_value* arguments, size_t count, tal_value* result,
+                    tal_error* error) {
+  using namespace tal::runtime;
+  const tal_status status = guarded(error, [&] {
+    need_pointers(function);
+    call_export(function->instance, function->port, arguments, count, result);
+  });
+  if (function != nullptr && function->instance.doomed) tal_instance_free(&function->instance);
+  return status;
+}
+
+tal_handle tal_retain(tal_instance* instance, tal_handle handle) {
+  tal_handle second = 0;
+  if (instance != nullptr && instance->held.contains(handle))
+    tal::runtime::guarded(nullptr, [&] { second = tal::runtime::hold(*instance, instance->held.at(handle)); });
+  return second;
+}
+
+void tal_release(tal_instance* instance, tal_handle handle) {
+  if (instance != nullptr) instance->held.erase(handle);
+}

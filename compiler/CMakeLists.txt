@@ -13,3 +13,9 @@ file(GLOB extras CONFIGURE_DEPENDS */folder.cmake)
 foreach(extra ${extras})
   include(${extra})
 endforeach()
+
+find_package(Threads REQUIRED)
+target_link_libraries(talc_compiler PUBLIC Threads::Threads)
+
+add_executable(talc talc.cpp)
+target_link_libraries(talc PRIVATE talc_compiler CLI11::CLI11)

@@ -107,10 +107,14 @@ class TermChecker {
     TypePrinter printer(types_, Notation::Source);
     const TypeId found = program_[culprit].type;
     tal::Diagnostic why{program_[result_of(culprit)].span, std::string(message), std::string(use.rule)};
+    std::vector<TypeVarId> variables;
+    for (const TypeId type : {expected, found}) types_.free_variables(type, variables);
+    std::ranges::sort(variables);
+    for (const TypeVarId variable : variables) printer.name(variable);
     why.expected = shape.empty() ? printer.brief(expected) : std::string(shape);
     why.found = printer.brief(found);
     if (shape.empty()) note_difference(printer, expected, found, why);
-    throw TypeError(why, use.term, culprit, why.expected);
+    throw TypeError(why, use.term, culprit, why.expected, std::move(variables));
   }
 
   // The part of a term that gives its value.

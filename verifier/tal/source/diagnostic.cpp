@@ -83,7 +83,7 @@ std::string render(const SourceMap& sources, const Diagnostic& diagnostic, bool 
     out = painted(fmt::format("{}:{}:{}: ", printable(place.source->path), place.line, place.column), "1", colour);
   }
   out += painted(diagnostic.warning ? "warning: " : "error: ", style, colour) + printable(diagnostic.message);
-  out += diagnostic.rule.starts_with("T-") ? fmt::format(" [{}]\n", diagnostic.rule) : "\n";
+  out += diagnostic.rule.find('-') != std::string::npos ? fmt::format(" [{}]\n", diagnostic.rule) : "\n";
   if (!place.line_text.empty()) out += excerpt(place, diagnostic.span, style, colour);
   if (!diagnostic.expected.empty()) out += fmt::format("  expected: {}\n", printable(diagnostic.expected));
   if (!diagnostic.found.empty()) out += fmt::format("     found: {}\n", printable(diagnostic.found));

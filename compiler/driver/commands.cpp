@@ -1,0 +1,58 @@
+#include "compiler/driver/commands.hpp"
+
+#include <fmt/format.h>
+
+#include "compiler/machine/evaluate.hpp"
+#include "runtime/run.hpp"
+#include "tal/source/files.hpp"
+
+namespace talc::driver {
+
+int check_command(const Request& request, Compilation& compilation) {
+  compilation.reach(compilation.language == Language::Tal ? Stage::Homes : Stage::F);
+  report_success(request, compilation);
+  return tal::status::success;
+}
+
+int build_command(const Request& request, Compilation& compilation) {
+  compilation.reach(Stage::Object);
+  tal::write_file(request.output, compilation.object, request.paths);
+  report_success(request, compilation);
+  return tal::status::success;
+}
+
+int run_command(const Request& request, Compilation& compilation) {
+  compilation.reach(Stage::Object);
+  report_warnings(compilation);
+  return tal::runtime::run_object(compilation.object, compilation.name, request.limits);
+}
+
+int emit_command(const Request& request, Compilation& compilation) {
+  reach_view(request, compilation);
+  tal::write_file(request.output, listing(compilation, request.view), request.paths);
+  return tal::status::success;
+}
+
+int eval_command(const Request& request, Compilation& compilation) {
+  if (request.trace && request.view != View::Tal && request.view != View::Cam) {
+    throw tal::UsageError("--trace is for the stages tal and cam");
+  }
+  if (request.options.unchecked && compilation.language != Language::Tal)
+    throw tal::UsageError("--unchecked is for .tal files");
+  reach_view(request, compilation);
+  tal::runtime::Console& console = tal::runtime::process_console();
+  try {
+    const int status = interpret(compilation, request.view, console, request.trace);
+    console.flush(1);
+    return status;
+  } catch (const tal::runtime::Trap& trap) {
+    return tal::runtime::report_trap(compilation.name, trap, console);
+  } catch (const machine::Stuck& stuck) {
+    console.write(
+        2, tal::render(compilation.sources, {stuck.span, stuck.what(), "Stuck"}, compilation.options.style.colour) +
+               stuck.state);
+    return request.options.unchecked ? tal::status::trapped : tal::status::bug;
+  }
+}
+
+}  // namespace talc::driver

@@ -1,0 +1,116 @@
+#include "compiler/driver/pipeline.hpp"
+
+#include <stdexcept>
+
+#include "compiler/assembler/assembler.hpp"
+#include "compiler/backend/backend.hpp"
+#include "compiler/f/check.hpp"
+#include "compiler/f/explain.hpp"
+#include "compiler/ir/check.hpp"
+#include "compiler/lam/front_end.hpp"
+#include "compiler/lower/passes.hpp"
+#include "compiler/ml/front_end.hpp"
+#include "compiler/optimise/optimise.hpp"
+#include "compiler/rkt/front_end.hpp"
+#include "compiler/sf/parser.hpp"
+#include "tal/text/parser.hpp"
+
+namespace talc::driver {
+namespace {
+
+void fail_if_any(std::vector<tal::Finding> findings, int status) {
+  if (!findings.empty()) throw Failure(std::move(findings), status);
+}
+
+}  // namespace
+
+// The whole pipeline: each case makes the stage that it names.
+void Compilation::advance() {
+  const bool optimised = options.mode == Mode::Optimised;
+  stage_ = language == Language::Tal && stage_ == Stage::Source ? Stage::Homes : static_cast<Stage>(index(stage_) + 1);
+  switch (stage_) {
+    case Stage::Source:
+    case Stage::F:
+      f = translate();
+      return check_f(language == Language::Sf);
+    case Stage::K:
+      if (optimised) optimise::specialise(f);
+      if (optimised && options.check_stages) check_f(false);
+      ir = lower::to_cps(std::move(f), options.mode == Mode::Paper);
+      check_ir("CPS conversion");
+      if (optimised) optimise::run(ir, [&](std::string_view pass) { check_ir(pass); });
+      return;
+    case Stage::C:
+      lower::close(ir, !optimised);
+      return check_ir("closure conversion");
+    case Stage::H:
+      lower::hoist(ir);
+      return check_ir("hoisting");
+    case Stage::A:
+      lower::allocate(ir);
+      return check_ir("allocation");
+    case Stage::Homes:
+      tal = language == Language::Tal ? tal::parse_program(*files[0]) : backend::generate(ir);
+      if (language == Language::Tal && !options.unchecked) check_tal(tal::status::rejected);
+      if (language != Language::Tal && options.check_stages) check_tal(tal::status::bug);
+      return;
+    case Stage::Patch:
+      assembler::legalise(tal.program);
+      return assembler::minimise(tal.program);
+    case Stage::Object:
+      object = assembler::write_object(tal, &sources);
+      return fail_if_any(tal::check_object(object, options.style), tal::status::bug);
+  }
+}
+
+f::Program Compilation::translate() {
+  if (language == Language::Ml) return ml::translate(sources, files, warnings);
+  if (language == Language::Rkt) return rkt::translate(*files[0], options.dynamic);
+  return language == Language::Lam ? lam::translate(*files[0]) : sf::parse(*files[0]);
+}
+
+void Compilation::add(const std::string& path, std::string_view bytes) {
+  name = path;
+  try {
+    files.push_back(&sources.add(name, bytes));
+  } catch (const tal::Rejected& rejected) {
+    throw Failure(rejected);
+  }
+}
+
+void Compilation::reach(Stage wanted) {
+  if (wanted < stage_) throw std::logic_error("that stage has been left behind");
+  try {
+    while (stage_ < wanted) advance();
+  } catch (const tal::Rejected& rejected) {
+    tal::Finding finding{rejected.diagnostic};
+    const bool explained = options.style.explain && language == Language::Sf;
+    if (explained) finding.explanation = f::explain_rule(rejected.diagnostic.rule, options.style.colour);
+    throw Failure({finding}, tal::status::rejected);
+  } catch (const tal::Refusal& refusal) {
+    throw Failure({tal::word_refusal(tal, refusal)}, tal::status::bug);
+  }
+}
+
+// The other front ends check programs in their own terms, so ill-typed F from them is a bug of ours.
+void Compilation::check_f(bool users_fault) {
+  try {
+    f::check(f);
+  } catch (const f::TypeError& error) {
+    tal::Finding finding{error.diagnostic};
+    if (options.style.explain || !users_fault) finding.explanation = f::explain(f, error, options.style.colour);
+    throw Failure({finding}, users_fault ? tal::status::rejected : tal::status::bug);
+  }
+}
+
+void Compilation::check_ir(std::string_view pass) {
+  try {
+    if (options.check_stages) ir::check(ir);
+  } catch (const std::logic_error& error) {
+    throw std::logic_error("after " + std::string(pass) + ": " + error.what());
+  }
+}
+
+void Compilation::check_tal(int status) { fail_if_any(tal::check_text(tal, sources, options.style), status); }
+
+}  // namespace talc::driver

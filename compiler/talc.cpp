@@ -1,0 +1,131 @@
+// The compiler's command line.
+#include <malloc.h>
+
+#include <cstdlib>
+#include <map>
+
+#include "compiler/core/large_stack.hpp"
+#include "compiler/driver/commands.hpp"
+#include "tal/report/command_line.hpp"
+
+namespace {
+
+using namespace talc::driver;
+
+class CommandLine {
+ public:
+  CommandLine() {
+    app_.require_subcommand(1);
+    app_.footer(
+        "A file's extension picks its language: .sf (System F), .ml (OCaml's core), .rkt, .lam or .tal.\n"
+        "Exit status: 0 success, 1 input rejected, 2 bad command line or file, 3 the program trapped, 70 a bug in "
+        "talc.\n"
+        "Example: talc run examples/factorial.sf");
+
+    CLI::App& run = add("run", "Compile, check and run natively", run_command);
+    run.add_option("--timeout", request.limits.seconds, "Stop the program after this long")
+        ->type_name("SECONDS")
+        ->check(CLI::PositiveNumber.description(""));
+    add_megabytes(run, "--max-heap", request.limits.heap_bytes, "Limit the heap");
+    add_megabytes(run, "--max-stack", request.limits.stack_bytes, "Limit the stack");
+
+    CLI::App& build = add("build", "Write a checked object, or an executable", build_command);
+    add_output(build, "The file to write")->required();
+
+    add("check", "Typecheck, and do no more", check_command);
+
+    CLI::App& emit = add("emit", "Print a stage", emit_command);
+    add_stage(emit, {view_names.begin(), view_names.end()});
+    add_output(emit, "Write to this file, not to standard output");
+    emit.preparse_callback([this](std::size_t) { request.output = "-"; });
+
+    CLI::App& eval = add("eval", "Interpret a stage", eval_command);
+    std::vector<std::string> interpreted;
+    for (const View view : interpreted_views) interpreted.emplace_back(view_names[tal::index(view)]);
+    add_stage(eval, interpreted);
+    eval.add_flag("--trace", request.trace, "Show each step of the tal or cam machine");
+    eval.add_flag("--unchecked", request.options.unchecked, "Run an ill-typed .tal file until it gets stuck");
+  }
+
+  // Null if --help or --version has been answered.
+  Command* parse(int argc, const char* const* argv) {
+    return tal::parse_command_line(app_, argc, argv) ? commands_.at(app_.get_subcommands().front()) : nullptr;
+  }
+
+  Request request;
+
+ private:
+  CLI::App& add(const std::string& name, const std::string& description, Command& function) {
+    CLI::App& command = *app_.add_subcommand(name, description);
+    commands_[&command] = &function;
+    Options& options = request.options;
+    command.add_option("file", request.paths, "The program, or - for standard input; .ml may have several files")
+        ->required()
+        ->type_name("");
+    command
+        .add_option_function<std::string>(
+            "--lang", [this](const std::string& given) { request.language = language_of("." + given); },
+            "The language, where the extension does not tell")
+        ->check(tal::one_of("language", {language_names.begin(), language_names.end()}))
+        ->type_name("");
+    command
+        .add_option_function<std::string>(
+            "-O",
+            [&options](const std::string& level) {
+              if (level == "0" && options.mode == Mode::Optimised) options.mode = Mode::Plain;
+            },
+            "-O0 turns the optimiser off")
+        ->check(tal::one_of("level", {"0", "1", "2", "3"}).description(""))
+        ->type_name("0");
+    command.add_flag_callback(
+        "--paper", [&options] { options.mode = Mode::Paper; }, "Translate literally, as the paper does");
+    command.add_flag("--check-stages", options.check_stages, "Typecheck after every pass");
+    command.add_flag("--dynamic", options.dynamic, "Treat .rkt as dynamically typed");
+    command.add_flag("--explain", options.style.explain, "Draw the typing rule that fails");
+    command.add_flag("--json", request.json, "Print diagnostics as JSON, on standard output");
+    return command;
+  }
+
+  CLI::Option* add_output(CLI::App& command, const std::string& description) {
+    return command.add_option("-o,--output", request.output, description)->type_name("FILE");
+  }
+
+  void add_stage(CLI::App& command, const std::vector<std::string>& choices) {
+    const auto choose = [this](const std::string& name) {
+      request.view = static_cast<View>(std::ranges::find(view_names, name) - view_names.begin());
+    };
+    command.add_option_function<std::string>("--stage", choose, "Which stage")
+        ->check(tal::one_of("stage", choices))
+        ->required()
+        ->type_name("");
+  }
+
+  static void add_megabytes(CLI::App& command, const std::string& flag, std::size_t& bytes,
+                            const std::string& description) {
+    const auto set = [&bytes](std::size_t megabytes) { bytes = megabytes * tal::runtime::megabyte; };
+    command.add_option_function<std::size_t>(flag, set, description)
+        ->type_name("MB")
+        ->check(CLI::Range(1, 1 << 20).description(""));
+  }
+
+  CLI::App app_{"talc compiles functional programs to x86-64 code that carries a proof of its own safety.", "talc"};
+  std::map<const CLI::App*, Command*> commands_;
+};
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  // The work is on a second thread only for its stack. A second arena would grow by a system call a page.
+  mallopt(M_ARENA_MAX, 1);
+  Compilation compilation;
+  const int status = tal::run_tool("talc", [&] {
+    CommandLine line;
+    int result = tal::status::success;
+    if (Command* const command = line.parse(argc, argv)) {
+      talc::on_large_stack([&] { result = perform(line.request, compilation, *command); });
+    }
+    return result;
+  });
+  // Unlike a return, this leaves the compilation as it is: freeing a large one takes a noticeable time.
+  std::exit(status);
+}

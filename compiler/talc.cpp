@@ -31,6 +31,7 @@ class CommandLine {
 
     CLI::App& build = add("build", "Write a checked object, or an executable", build_command);
     add_output(build, "The file to write")->required();
+    build.add_flag("--exe", request.executable, "Write an executable that stands alone");
 
     add("check", "Typecheck, and do no more", check_command);
 

@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 
 #include "compiler/machine/evaluate.hpp"
+#include "runtime/executable.hpp"
+#include "runtime/loader/program.hpp"
 #include "runtime/run.hpp"
 #include "tal/source/files.hpp"
 
@@ -16,7 +18,8 @@ int check_command(const Request& request, Compilation& compilation) {
 
 int build_command(const Request& request, Compilation& compilation) {
   compilation.reach(Stage::Object);
-  tal::write_file(request.output, compilation.object, request.paths);
+  const std::string bytes = request.executable ? tal::runtime::make_executable(compilation.object) : compilation.object;
+  tal::write_file(request.output, bytes, request.paths, request.executable);
   report_success(request, compilation);
   return tal::status::success;
 }
@@ -46,7 +49,8 @@ int eval_command(const Request& request, Compilation& compilation) {
     console.flush(1);
     return status;
   } catch (const tal::runtime::Trap& trap) {
-    return tal::runtime::report_trap(compilation.name, trap, console);
+    tal::runtime::complain(console, fmt::format("{}: error: {}\n", tal::printable(compilation.name), trap.what()));
+    return tal::status::trapped;
   } catch (const machine::Stuck& stuck) {
     console.write(
         2, tal::render(compilation.sources, {stuck.span, stuck.what(), "Stuck"}, compilation.options.style.colour) +

@@ -1,0 +1,82 @@
+// Copies of short blocks. A copy defines the same temporaries as its original, with the same ones live around them.
+#include <algorithm>
+
+#include "compiler/backend/flow.hpp"
+
+namespace talc::backend {
+namespace {
+
+constexpr std::size_t max_copied_return = 4;
+constexpr std::size_t max_copied_test = 10;
+constexpr std::size_t max_retests = 4;
+
+// An Unpack binds a variable, so it must stand once.
+bool may_copy(const Block& block, std::size_t max_length) {
+  const auto unique = [](const Instruction& instruction) {
+    return instruction.op == Op::Call || instruction.op == Op::Unpack || instruction.op == Op::Malloc;
+  };
+  return block.code.size() <= max_length && std::ranges::none_of(block.code, unique);
+}
+
+BlockId redirect_to_copy(Function& function, Exit exit, BlockId original) {
+  const Block& block = function[original];
+  const BlockId copy = function.add(Block{block.parameters, block.code, block.edges});
+  function[exit.block].edges[exit.edge].target = copy;
+  return copy;
+}
+
+bool copy_return(Function& function, BlockId id) {
+  const Block& block = function[id];
+  if (block.last().op != Op::Return || block.predecessors.size() < 2 || !may_copy(block, max_copied_return))
+    return false;
+  const auto predecessors = block.predecessors;
+  for (const Exit exit : predecessors) {
+    const bool brings_values = !function[exit.block].edges[exit.edge].arguments.empty();
+    if (brings_values || function[exit.block].last().op == Op::Jump) redirect_to_copy(function, exit, id);
+  }
+  return true;
+}
+
+// Gives an edge a block of its own.
+void split_edge(Function& function, Exit exit) {
+  const BlockId target = function[exit.block].edges[exit.edge].target;
+  Block middle{{}, {{Op::Jump}}, {{target}}};
+  for (const Temp parameter : function[target].parameters) {
+    middle.parameters.push_back(function.add(function[parameter]));
+    middle.edges[0].arguments.push_back(Value::of(middle.parameters.back()));
+  }
+  const BlockId id = function.add(std::move(middle));
+  function[exit.block].edges[exit.edge].target = id;
+}
+
+// `while c do b` becomes `if c then do b while c`: one branch an iteration, and no set-up for a loop that never runs.
+bool rotate(Function& function, BlockId id, std::size_t arranged) {
+  const Block& head = function[id];
+  if (!head.head || head.last().op != Op::Branch || !may_copy(head, max_copied_test)) return false;
+  const auto stays = [&](const Edge& edge) {
+    return index(edge.target) < arranged && !leaves_loop(function, id, edge.target);
+  };
+  if (stays(head.edges[0]) == stays(head.edges[1])) return false;
+  const Exit inwards{id, stays(head.edges[0]) ? 0U : 1U};
+  const BlockId body = head.edges[inwards.edge].target;
+  std::vector<Exit> latches;
+  std::ranges::copy_if(head.predecessors, std::back_inserter(latches), [&](Exit exit) { return exit.block >= id; });
+  if (body <= id || function[body].informed || latches.size() > max_retests) return false;
+
+  if (function[body].predecessors.size() > 1) split_edge(function, inwards);
+  for (const Exit latch : latches) function[redirect_to_copy(function, latch, id)].retest = true;
+  return true;
+}
+
+}  // namespace
+
+void duplicate_blocks(Function& function) {
+  bool changed = false;
+  const std::size_t arranged = function.blocks.size();
+  for (std::uint32_t i = 0; i < arranged; ++i) {
+    if (copy_return(function, BlockId{i}) || rotate(function, BlockId{i}, arranged)) changed = true;
+  }
+  if (changed) arrange(function);
+}
+
+}  // namespace talc::backend

@@ -49,7 +49,7 @@ int eval_command(const Request& request, Compilation& compilation) {
     console.flush(1);
     return status;
   } catch (const tal::runtime::Trap& trap) {
-    tal::runtime::complain(console, fmt::format("{}: error: {}\n", tal::printable(compilation.name), trap.what()));
+    tal::runtime::complain(console, fmt::format("{}: trap: {}\n", tal::printable(compilation.name), trap.what()));
     return tal::status::trapped;
   } catch (const machine::Stuck& stuck) {
     console.write(

@@ -1,0 +1,36 @@
+// Running the lowering passes on a source text, with every stage checked.
+#pragma once
+
+#include <functional>
+#include <string>
+
+#include "compiler/f/syntax.hpp"
+#include "compiler/ir/syntax.hpp"
+
+namespace talc::test {
+
+struct Route {
+  const char* name;
+  bool paper;
+  bool packages;
+};
+constexpr Route tuned_route{"join points, flat closures", false, false};
+constexpr Route routes[] = {tuned_route,
+                            {"join points, packages", false, true},
+                            {"paper, packages", true, true},
+                            {"paper, flat closures", true, false}};
+
+// Parsed and checked.
+f::Program system_f(const std::string& text);
+
+// Takes a K program to A, and shows `visit` each of the four stages.
+void lower_checked(ir::Program& program, bool packages, const std::function<void(ir::Program&)>& visit);
+
+// What the program prints, and then its exit status or its trap.
+std::string behaviour(const f::Program& program);
+std::string behaviour(const ir::Program& program);
+
+// Every stage of every route behaves like this.
+void check_every_stage(const f::Program& program, const std::string& expected);
+
+}  // namespace talc::test

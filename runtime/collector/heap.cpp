@@ -49,6 +49,15 @@ Page shape_of(std::size_t size_class) {
           .scanned = size_class % 2 == 0};
 }
 
+void fill_words(Word* words, std::size_t count, Word fill) {
+  if (fill == 0 && count > 4) {
+    std::memset(words, 0, 8 * count);
+    return;
+  }
+  for (; count >= 4; count -= 4, words += 4) words[0] = words[1] = words[2] = words[3] = fill;
+  std::fill_n(words, count, fill);
+}
+
 [[noreturn]] void out_of_heap(const Space& space) {
   throw Stop(Reason::Heap, "out of memory: the heap is limited to " +
                                std::to_string(divide_up(8 * space.capacity(), megabyte)) + " MB");
@@ -71,17 +80,17 @@ Run& Heap::run_of(std::size_t size_class) {
                                         : medium_runs_[size_class - abi::size_classes];
 }
 
-// Never null. When the heap is full, a partial span that a collection leaves will do as well.
-Page* Heap::new_span(const Page& shape, bool& zero) {
-  Page* span = space_.take(shape, zero);
+// When the heap is full, a partial span that a collection leaves will do as well.
+Page& Heap::new_span(const Page& shape) {
+  Page* span = space_.take(shape);
   for (const bool full : {false, true}) {
     if (span != nullptr) break;
     collect(full);
     span = partial_span(shape.size_class);
-    if (span == nullptr) span = space_.take(shape, zero);
+    if (span == nullptr) span = space_.take(shape);
   }
   if (span == nullptr) out_of_heap(space_);
-  return span;
+  return *span;
 }
 
 Page* Heap::partial_span(std::size_t size_class) {
@@ -129,9 +138,8 @@ void Heap::refill(std::size_t size_class) {
   Word& next = next_runs_[size_class];
   if (next == 0) collect_if_due(0);
   while (next == 0) {
-    bool zero = false;
     Page* span = partial_span(size_class);
-    if (span == nullptr) span = new_span(shape_of(size_class), zero);
+    if (span == nullptr) span = &new_span(shape_of(size_class));
     young_.push_back(span);
     link_runs(*span);
   }
@@ -141,36 +149,37 @@ void Heap::refill(std::size_t size_class) {
   next = collect_always_ ? 0 : link >> length_bits;
 }
 
+Word* Heap::allocate_large(std::size_t words, bool scanned, Word fill) {
+  if (words > space_.capacity()) out_of_heap(space_);
+  collect_if_due(words);
+  const auto pages = static_cast<std::uint32_t>(divide_up(words, page_words));
+  Page* const span = &new_span(
+      {.extent = words, .cell_words = words, .inverse = 1, .pages = pages, .size_class = large, .scanned = scanned});
+  young_.push_back(span);
+  allocated_ += words;
+  Word* const object = space_.words() + span->first_word();
+  for (std::size_t i = 0; i < pages; ++i) {
+    deadline_.check();
+    if (fill != 0 || span[i].stale) fill_words(object + i * page_words, page_words, fill);
+  }
+  return object;
+}
+
 Word* Heap::allocate(std::size_t words, bool scanned, Word first, Word rest) {
   Word* object = nullptr;
-  bool zero = false;
-  if (words <= max_medium) {
+  if (words > max_medium) {
+    object = allocate_large(words, scanned, rest);
+  } else {
     const std::size_t size_class = class_of(words, scanned);
     const std::size_t cell = cell_words_of(size_class);
     Run& run = run_of(size_class);
     if (run.cursor + 8 * cell >= run.limit) refill(size_class);
     run.cursor += 8 * cell;
     object = pointer_to(run.cursor);
-    if (scanned) std::fill(object + words, object + cell, 0);
-  } else {
-    if (words > space_.capacity()) out_of_heap(space_);
-    collect_if_due(words);
-    const auto pages = static_cast<std::uint32_t>(divide_up(words, page_words));
-    young_.push_back(new_span(
-        {.extent = words, .cell_words = words, .inverse = 1, .pages = pages, .size_class = large, .scanned = scanned},
-        zero));
-    allocated_ += words;
-    object = space_.words() + young_.back()->first_word();
+    // All of a cell is scanned, so nothing stale is left in its spare words.
+    fill_words(object + 1, (scanned ? cell : words) - 1, rest);
   }
   *object = first;
-  if (zero && rest == 0) return object;
-  deadline_.in_pieces(words - 1, [&](std::size_t start, std::size_t count) {
-    if (rest == 0) {
-      std::memset(object + 1 + start, 0, 8 * count);
-    } else {
-      std::fill_n(object + 1 + start, count, rest);
-    }
-  });
   return object;
 }
 
@@ -195,7 +204,7 @@ void Heap::distrust() {
 // Garbage that is old is found when the old have grown enough, or when much time has gone by.
 void Heap::collect_if_due(std::size_t wanted) {
   if (!collect_always_ && allocated_ + wanted < nursery_) return;
-  const std::size_t patience = collect_always_ ? 8 * page_words + 64 * old_ : 256 * old_limit_;
+  const std::size_t patience = collect_always_ ? 8 * page_words + 64 * old_ : 64 * old_limit_;
   collect(old_ + wanted > old_limit_ || since_full_ > patience);
 }
 
@@ -257,7 +266,9 @@ void Heap::plan(bool full, std::size_t survivors, std::size_t roots) {
   if (!full && 1024 * survivors < allocated_) nursery_ -= nursery_ / 4;
   // Every collection scans all the roots and all the cards, so at least that much allocation must pay for it.
   const std::size_t least = std::max({least_nursery, roots, space_.used_pages() * page_words / 32});
-  nursery_ = std::clamp(nursery_, least, std::max({least, usual_nursery, old_ / share}));
+  // Survivors pin pages, so they should not be spread over all of a small heap.
+  const std::size_t most = std::min(std::max(usual_nursery, old_ / share), space_.capacity() / 8);
+  nursery_ = std::max(std::min(nursery_, most), least);
   since_full_ = full ? 0 : since_full_ + allocated_;
   allocated_ = 0;
   if (!full) return;

@@ -54,7 +54,8 @@ class Heap {
   static constexpr std::uint8_t large = classes;
 
   Run& run_of(std::size_t size_class);
-  Page* new_span(const Page& shape, bool& zero);
+  Page& new_span(const Page& shape);
+  Word* allocate_large(std::size_t words, bool scanned, Word fill);
   Page* partial_span(std::size_t size_class);
   void link_runs(const Page& span);
   void drop_runs();

@@ -6,10 +6,11 @@ namespace tal::runtime {
 
 // The tables take well under a sixteenth of what they describe.
 Space::Space(std::size_t fixed_bytes, std::size_t heap_bytes)
-    : mapping_(fixed_bytes + 2 * heap_bytes + (fixed_bytes + heap_bytes) / 16 + 2 * huge_page) {
-  const std::size_t count = heap_bytes / page_bytes;
+    : limit_(heap_bytes / page_bytes),
+      mapping_(fixed_bytes + 3 * heap_bytes + (fixed_bytes + 2 * heap_bytes) / 16 + huge_page) {
+  const std::size_t count = 2 * limit_;
   fixed_bytes = round_up(fixed_bytes, page_bytes);
-  mark_stack_ = mapping_.carve(count * page_bytes);
+  mark_stack_ = mapping_.carve(limit_ * page_bytes);
   pages_ = mapping_.carve(count * sizeof(Page));
   marks_ = mapping_.carve(count * page_words / 8);
   cards_ = mapping_.carve((fixed_bytes + count * page_bytes) >> abi::card_shift);
@@ -31,10 +32,11 @@ std::size_t Space::find_hole(std::size_t count) {
   return count == known ? hole_[known - 1] : search(hole_[known - 1], count);
 }
 
-Page* Space::take(Page shape, bool& zero) {
+Page* Space::take(Page shape) {
+  if (shape.pages > limit_ - taken_) return nullptr;
   const std::size_t first = find_hole(shape.pages);
   const std::size_t end = first + shape.pages;
-  if (end * page_words > capacity()) return nullptr;
+  if (end > 2 * limit_) return nullptr;
 
   // A small heap stays in small pages. Past that, faults would cost more than the memory saved.
   constexpr std::size_t small_heap = 32;
@@ -43,30 +45,36 @@ Page* Space::take(Page shape, bool& zero) {
   used_pages_ = std::max(used_pages_, end);
 
   shape.first = static_cast<PageId>(first);
-  shape.resident = true;
-  zero = true;
   for (Page& page : std::span(pages() + first, shape.pages)) {
-    zero = zero && !page.resident;
+    shape.stale = page.stale;
+    idle_ -= page.stale ? 1 : 0;
     page = shape;
   }
+  taken_ += shape.pages;
+  if (taken_ + idle_ > limit_) give_back(0);
   return pages() + first;
 }
 
 void Space::release(Page& span) {
   const std::size_t first = index(span.first);
   for (std::size_t i = 0; i < hole_.size(); ++i) hole_[i] = std::min(hole_[i], first - std::min(first, i));
-  std::fill_n(&span, span.pages, Page{.resident = true});
+  taken_ -= span.pages;
+  idle_ += span.pages;
+  std::fill_n(&span, span.pages, Page{.stale = true});
 }
 
 void Space::give_back(std::size_t spare) {
   const std::span<Page> table(pages(), used_pages_);
-  const auto idle = [](const Page& page) { return page.pages == 0 && page.resident; };
+  const auto idle = [](const Page& page) { return page.pages == 0 && page.stale; };
   const auto address = [&](auto page) { return heap_.begin + static_cast<Word>(page - table.begin()) * page_bytes; };
   auto next = table.begin();
   for (; next != table.end() && spare > 0; ++next) spare -= next->pages == 0 ? 1 : 0;
   while ((next = std::find_if(next, table.end(), idle)) != table.end()) {
     const auto end = std::find_if_not(next, table.end(), idle);
-    if (Region{address(next), address(end)}.give_back()) std::fill(next, end, Page{});
+    if (Region{address(next), address(end)}.give_back()) {
+      std::fill(next, end, Page{});
+      idle_ -= static_cast<std::size_t>(end - next);
+    }
     next = end;
   }
 }

@@ -19,7 +19,7 @@ static_assert(8 * card_words == 1U << abi::card_shift);
 
 enum class PageId : std::uint32_t {};
 
-// Every page of a span has the same entry. A free page has `pages` and `extent` zero.
+// The pages of a span have the same entry, but for `stale`. A free page has `pages` and `extent` zero.
 struct Page {
   std::uint64_t extent = 0;      // the words that the span's cells cover
   std::uint64_t cell_words = 0;  // a large object is a span of one cell
@@ -29,7 +29,7 @@ struct Page {
   std::uint32_t pages = 0;
   std::uint8_t size_class = 0;
   bool scanned = false;
-  bool resident = false;  // otherwise it is all zero, and costs nothing
+  bool stale = false;  // whether it holds an earlier span's words; otherwise it was zero, and cost nothing, when free
 
   [[nodiscard]] std::size_t first_word() const { return index(first) * page_words; }
   // Whether a cell of this span starts at a word of this page.
@@ -46,7 +46,7 @@ class Space {
 
   [[nodiscard]] Region fixed() const { return fixed_; }
   [[nodiscard]] Word* words() const { return pointer_to(heap_.begin); }
-  [[nodiscard]] std::size_t capacity() const { return heap_.size() / 8; }
+  [[nodiscard]] std::size_t capacity() const { return limit_ * page_words; }
   // No page from here on has ever been used.
   [[nodiscard]] std::size_t used_pages() const { return used_pages_; }
   [[nodiscard]] Page* pages() const { return pointer_to<Page>(pages_.begin); }
@@ -59,9 +59,8 @@ class Space {
     return pointer_to<std::uint8_t>(card_bias() + (address >> abi::card_shift));
   }
 
-  // The lowest free pages that hold `shape.pages`, now a span of that shape, or null. Their words
-  // are zero if `zero` comes back true.
-  Page* take(Page shape, bool& zero);
+  // The lowest free pages that hold `shape.pages`, now a span of that shape, or null at the limit.
+  Page* take(Page shape);
   void release(Page& span);
   // Returns free pages to the system, but for the lowest `spare` of them.
   void give_back(std::size_t spare);
@@ -69,6 +68,10 @@ class Space {
  private:
   std::size_t find_hole(std::size_t count);
 
+  // In pages. There are addresses for twice the limit, so that holes seldom keep a large object out.
+  std::size_t limit_;
+  std::size_t taken_ = 0;
+  std::size_t idle_ = 0;  // free and stale
   Mapping mapping_;
   Region pages_, marks_, cards_, mark_stack_, fixed_, heap_;
   std::size_t used_pages_ = 0;

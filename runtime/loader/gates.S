@@ -47,7 +47,7 @@
 #define DEFAULT_MXCSR 0x1F80
 #define MXCSR_CONTROL 0xFFC0
 
-// Its frame: the host's MXCSR, a spare word, the Registers, and the stacks of the call around this one.
+// Its frame: two MXCSR values (the second is the host's), the code, the Registers, and the outer call's stacks.
 entry tal_enter
         .cfi_startproc
         .irp reg, rbx, rbp, r12, r13, r14, r15
@@ -73,7 +73,7 @@ entry tal_enter
 1:      mov [r15 + TAL_HOST_STACK], rsp
         mov r11, rdx
         each_register load, r11
-        mov r11, rsi
+        mov r11, [rsp + 8]
         .cfi_undefined rip
         .globl tal_gates_begin
         .hidden tal_gates_begin

@@ -165,8 +165,7 @@ Typed<Word> Instance::run_main() {
 }
 
 Word Instance::call(const Port& port, std::span<const Word> arguments) {
-  // The other registers have no type, so the guest can't look at what they hold.
-  Registers registers;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+  Registers registers{};
   for (std::size_t i = 0; i < arguments.size(); ++i) place(registers, port.parameters[i].reg) = arguments[i];
   if (enter(port.block, registers)) return registers[number(port.result.reg)];
   halted_.reset();

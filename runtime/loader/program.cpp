@@ -50,7 +50,7 @@ std::unique_ptr<Instance> fitting_instance(const std::shared_ptr<const Module>& 
     try {
       return std::make_unique<Instance>(module, grants, limits);
     } catch (const std::bad_alloc&) {
-      std::size_t& larger = 2 * limits.heap_bytes > limits.stack_bytes ? limits.heap_bytes : limits.stack_bytes;
+      std::size_t& larger = 3 * limits.heap_bytes > limits.stack_bytes ? limits.heap_bytes : limits.stack_bytes;
       if (larger <= megabyte) throw;
       larger /= 2;
     }

@@ -1,0 +1,128 @@
+// Whole programs: how values print, the standard imports, and exit statuses.
+#include <array>
+
+#include "runtime/run.hpp"
+#include "runtime/show.hpp"
+#include "tests/runtime/guest.hpp"
+
+namespace tal::tests {
+namespace {
+
+struct Session final : runtime::Console {
+  void write(int stream, std::string_view text) override {
+    if (full && stream == 1) throw runtime::Trap("no room");
+    (stream == 1 ? out : err) += text;
+  }
+  void flush(int /*stream*/) override {}
+  std::size_t read(std::span<char> buffer) override {
+    const std::size_t count = in.copy(buffer.data(), buffer.size());
+    in.erase(0, count);
+    return count;
+  }
+
+  Session& run(const std::string& text) {
+    status = runtime::run_object(assemble(text), "x.o", {.heap_bytes = 64 * mb}, *this);
+    return *this;
+  }
+
+  std::string in, out, err;
+  bool full = false;
+  int status = -1;
+};
+
+std::string printed(const std::string& declarations, const std::string& value, const std::string& type) {
+  return Session().run(declarations + "\nmain: code[]{}. mov r1, " + value + "; halt[" + type + "]").out;
+}
+
+runtime::Answer call_standard_import(std::string_view name, std::string text, double real = 0) {
+  Session console;
+  const std::array<runtime::Argument, 2> arguments{{{.bytes = text}, {.real = real}}};
+  return runtime::find_standard_import(name)->call(console, arguments);
+}
+
+}  // namespace
+
+TEST_CASE("a value prints by its type") {
+  CHECK(printed("", "-42", "int") == "-42\n");
+  CHECK(printed("", "1", "bool") == "true\n");
+  CHECK(printed("", "0", "unit") == "()\n");
+  CHECK(printed("", "100.0", "float") == "100.0\n");
+  CHECK(printed("", R"("é\"\n\x1b\xff")", "string") == "\"é\\\"\\n\\x1b\\xff\"\n");
+  CHECK(printed("a: <2> as <int>  b: <1, a, ?int> as <int, <int>, int^0>", "b", "<int, <int>, int^0>") ==
+        "(1, (2,), ?)\n");
+  CHECK(printed("a: <2, 1, 2> as array[int]", "a", "array[int]") == "[|1, 2|]\n");
+  CHECK(printed("", "main", "forall[].{}") == "<fun>\n");
+  CHECK(printed("", "pack[int, 1] as exists a. a", "exists a. a") == "<abstract>\n");
+  CHECK(printed("data list[a] = Nil | Cons<a, list[a]>  one: <1, 0> as <int, list[int]>", "one", "list[int]") ==
+        "Cons(1, Nil)\n");
+  CHECK(printed("data shape = Circle<float> | Box<int, int>  box: <1, 2, 3> as <1..1, int, int>", "box", "shape") ==
+        "Box(2, 3)\n");
+}
+
+TEST_CASE("a cyclic value prints in part") {
+  Session session;
+  session.run("data ring = Link<ring>  ring: <ring> as <ring>  main: code[]{}. mov r1, ring; uncaught[ring]");
+  CHECK(session.status == 3);
+  CHECK(session.err.starts_with("x.o: trap: uncaught exception Link(Link("));
+  CHECK(session.err.ends_with("Link(...\n"));
+}
+
+TEST_CASE("floats print in the fewest digits that read back") {
+  CHECK(runtime::show_real(0.1 + 0.2) == "0.30000000000000004");
+  CHECK(runtime::show_real(-0.0) == "-0.0");
+  CHECK(runtime::show_real(1e100) == "1e+100");
+}
+
+TEST_CASE("float.format takes one float conversion and nothing else") {
+  CHECK(call_standard_import("float.format", "%-8.3f", 1.5).text == "1.500   ");
+  CHECK(call_standard_import("float.format", "%.9999f", -1e308).text.size() == 10'310);
+  for (const std::string_view bad : {"", "%", "%s", "%n", "%d", "%*f", "%Lf", "%1$f", "%f%f", "x%f", "%f ", "%99999f"})
+    CHECK_THROWS_AS(call_standard_import("float.format", std::string(bad)), runtime::Trap);
+  CHECK_THROWS_AS(call_standard_import("float.format", std::string("%f\0%s", 5)), runtime::Trap);
+}
+
+TEST_CASE("float.parse takes a whole number") {
+  CHECK(call_standard_import("float.parse", "-2.5e1").real == -25);
+  for (const std::string& bad : {std::string(), std::string("1x"), std::string("1\0", 2)}) {
+    CHECK(call_standard_import("float.valid", bad).integer == 0);
+    CHECK_THROWS_AS(call_standard_import("float.parse", bad), runtime::Trap);
+  }
+}
+
+TEST_CASE("a program reads, writes, and keeps its output when it stops") {
+  const auto echo = [](const std::string& count, const std::string& ending) {
+    Session session;
+    session.in = "hello";
+    return session.run(R"(
+        import read = "io.read" (bytes, int, int) -> int
+        import write = "io.write" (int, string, int, int) -> unit
+        import pow = "math.pow" (float, float) -> float
+        main: code[]{}.
+          salloc 1; mov r1, 8; call @new_bytes; mov s0, r1
+          mov r2, 1; mov r3, 7; call read
+          mov r4, )" + count +
+                       "; mov r1, 1; mov r2, s0; mov r3, 1; call write\n" + ending);
+  };
+  CHECK(echo("r1", "mov f1, 2.0; mov f2, 10.0; call pow; ftoi r1, f1; halt[int]").out == "hello1024\n");
+  CHECK(echo("r1", "mov r1, 42; call @exit").status == 42);
+  const Session failed = echo("r1", "mov r1, \"oh\"; call @fail");
+  CHECK((failed.status == 3 && failed.out == "hello" && failed.err == "x.o: trap: oh\n"));
+  CHECK(echo("8", "halt[unit]").err == "x.o: trap: io.write: range out of bounds\n");
+  CHECK(echo("-1", "halt[unit]").status == 3);
+}
+
+TEST_CASE("output that can't be written is a trap") {
+  Session session;
+  session.full = true;
+  CHECK(session.run("main: code[]{}. mov r1, 0; halt[int]").status == 3);
+  CHECK(session.err == "x.o: trap: no room\n");
+}
+
+TEST_CASE("a refused object, or an import of another type, is status 1") {
+  Session session;
+  CHECK(runtime::run_object("not an object", "x.o", {}, session) == 1);
+  CHECK(session.err.starts_with("x.o:"));
+  CHECK(Session().run("import f = \"math.sin\" (int) -> float  main: code[]{}. mov r1, 0; halt[int]").status == 1);
+}
+
+}  // namespace tal::tests

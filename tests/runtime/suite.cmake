@@ -1,0 +1,2 @@
+tal_add_suite(runtime tal_api)
+target_link_libraries(test_runtime PRIVATE tal_loader)

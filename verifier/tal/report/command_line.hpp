@@ -3,11 +3,13 @@
 
 #include <CLI/CLI.hpp>
 #include <span>
+#include <sstream>
 #include <string>
 #include <vector>
 
 #include "tal/report/tool.hpp"
 #include "tal/source/diagnostic.hpp"
+#include "tal/source/files.hpp"
 
 namespace tal {
 
@@ -52,7 +54,9 @@ inline bool parse_command_line(CLI::App& app, int argc, const char* const* argv)
     app.parse(argc, argv);
     return true;
   } catch (const CLI::Success& answer) {
-    app.exit(answer);
+    std::ostringstream text;
+    app.exit(answer, text);
+    write_stdout(text.str());
     return false;
   } catch (const CLI::ParseError& error) {
     const std::string stray = stray_argument(app);

@@ -3,15 +3,16 @@
 #include <algorithm>
 
 #include "tal/report/terminal.hpp"
+#include "tal/source/unicode.hpp"
 
 namespace tal {
 
 std::string draw(const Inference& inference, bool colour) {
   constexpr std::size_t widest_bar = 96;
-  std::size_t bar = columns(inference.conclusion);
+  std::size_t bar = display_width(inference.conclusion);
   std::size_t remarks_at = 0;
   for (const Inference::Line& line : inference.premises) {
-    const std::size_t width = columns(line.judgment);
+    const std::size_t width = display_width(line.judgment);
     bar = std::max(bar, width);
     if (width <= widest_bar) remarks_at = std::max(remarks_at, width);
   }

@@ -2,20 +2,14 @@
 #pragma once
 
 #include <cstdint>
-#include <cstdio>
 #include <string>
 #include <string_view>
 
 namespace tal {
 
-// Whether the stream is a terminal that shows colour, and NO_COLOR is unset or empty.
-bool wants_colour(std::FILE* stream);
-
 enum class Ink : std::uint8_t { Strong, Faint, Good, Bad };
 std::string paint(std::string_view text, Ink ink, bool colour);
 
-// The number of characters in UTF-8 text.
-std::size_t columns(std::string_view text);
 // The text, with spaces after it up to `width`.
 std::string pad(std::string_view text, std::size_t width);
 // Indented whole lines of at most 100 columns, broken at spaces.

@@ -1,9 +1,8 @@
-// What every tool does at its edges: reading an input, writing results, and choosing an exit status.
+// The tools' exit statuses, and the main that they share.
 #pragma once
 
 #include <functional>
 #include <stdexcept>
-#include <string>
 #include <string_view>
 
 namespace tal {
@@ -16,22 +15,12 @@ constexpr int trapped = 3;
 constexpr int bug = 70;
 }  // namespace status
 
-// A bad command line, or a file that can't be read or written.
+// A bad command line.
 struct UsageError : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-// How messages name an input: "<stdin>" for "-".
-std::string input_name(const std::string& path);
-// A file's bytes, or standard input's for "-". Reading stops just past max_file_size. Throws UsageError.
-std::string read_input(const std::string& path);
-
-// To standard output. Throws UsageError if it is full or closed.
-void write_output(std::string_view text);
-// To standard error, after what is waiting for standard output.
-void write_error(std::string_view text);
-
-// A tool's main: runs `body`, flushes standard output, and turns what it throws into a message and a status.
+// A tool's main: runs `body`, and turns what it throws into a message and a status.
 int run_tool(std::string_view tool, const std::function<int()>& body);
 
 }  // namespace tal

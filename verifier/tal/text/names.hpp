@@ -19,6 +19,7 @@ struct BlockNames {
 struct DataNames {
   std::string name;
   std::vector<std::string> constructors;
+  Span span = {};
 };
 
 // Any list may be short and any name empty, repeated or unfit for text: the printer makes up for it.

@@ -149,7 +149,7 @@ void TextReader::declare_type(bool data) {
   if (data) {
     declared.data = static_cast<DataId>(types_.data_types.size());
     types_.data_types.emplace_back();
-    named_.names.data_types.push_back({std::string(name.text)});
+    named_.names.data_types.push_back({std::string(name.text), {}, name.span});
   }
   if (!type_names_.emplace(name.text, declared).second)
     reject(name.span, fmt::format("the type '{}' is defined twice", name.text));

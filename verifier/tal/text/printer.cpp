@@ -191,11 +191,12 @@ Printer::Printer(const Program& program, const Names& names)
     : writer_(std::make_unique<TextWriter>(program, names, true)) {}
 Printer::~Printer() = default;
 void Printer::enter(BlockId block) { writer_->enter(block); }
-std::string Printer::type(TypeId type) const { return writer_->type(type); }
+std::string Printer::type(TypeId type, std::size_t binders) const { return writer_->type_under(binders, type); }
 std::string Printer::spelled_out(TypeId type) const { return writer_->spelled_out(type); }
 std::string Printer::reg(Reg reg) const { return writer_->reg(reg); }
 std::string Printer::block(BlockId block) const { return writer_->block_name(block); }
 std::string Printer::static_data(StaticId id) const { return writer_->static_name(id); }
+std::string Printer::data_type(DataId id) const { return writer_->data_name(id); }
 std::string Printer::label(LabelId label) const { return writer_->label(label); }
 std::string Printer::variable(std::uint32_t number) const { return writer_->variable(number); }
 std::string Printer::header() const { return writer_->header(); }

@@ -24,12 +24,14 @@ class Printer {
   // Names type variables and local labels as this block does.
   void enter(BlockId block);
 
-  [[nodiscard]] std::string type(TypeId type) const;
+  // A part of a larger type says how many variables are bound around it.
+  [[nodiscard]] std::string type(TypeId type, std::size_t binders = 0) const;
   // The same, but not by its abbreviation.
   [[nodiscard]] std::string spelled_out(TypeId type) const;
   [[nodiscard]] std::string reg(Reg reg) const;
   [[nodiscard]] std::string block(BlockId block) const;
   [[nodiscard]] std::string static_data(StaticId id) const;
+  [[nodiscard]] std::string data_type(DataId id) const;
   [[nodiscard]] std::string label(LabelId label) const;
   [[nodiscard]] std::string variable(std::uint32_t number) const;
   // "code[a]{r1: a}", for the block entered.

@@ -21,6 +21,15 @@ std::string TextWriter::type(TypeId type) {
   return take_text();
 }
 
+std::string TextWriter::type_under(std::size_t binders, TypeId type) {
+  const std::size_t letters = scope_.letters;
+  bind(binders);
+  write(type);
+  scope_.bound.clear();
+  scope_.letters = letters;
+  return take_text();
+}
+
 std::string TextWriter::spelled_out(TypeId type) {
   write_node(type);
   return take_text();

@@ -27,10 +27,12 @@ class TextWriter {
   [[nodiscard]] std::string variable(std::uint32_t number) const;
   [[nodiscard]] const std::string& block_name(BlockId block) const { return blocks_.at(index(block)); }
   [[nodiscard]] const std::string& static_name(StaticId id) const { return statics_.at(index(id)); }
+  [[nodiscard]] const std::string& data_name(DataId id) const { return data_types_.at(index(id)); }
   [[nodiscard]] std::string constructor_name(std::size_t data, std::size_t constructor) const;
 
   // write_types.cpp
   std::string type(TypeId type);
+  std::string type_under(std::size_t binders, TypeId type);
   std::string spelled_out(TypeId type);
 
   // write_code.cpp

@@ -207,7 +207,10 @@ class Listing {
       if (global != program_.main) global_function(program_[global]);
     }
     global_function(program_[program_.main]);
-    for (std::string& definition : code_.types().take_abbreviations()) add(0, "type " + definition);
+    // Only now is it known which types needed names.
+    const std::vector<Line> code = std::exchange(lines_, {});
+    for (const std::string& definition : code_.types().take_abbreviations()) add(0, "type " + definition);
+    lines_.insert(lines_.end(), code.begin(), code.end());
     return std::move(lines_);
   }
 

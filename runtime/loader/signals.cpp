@@ -82,7 +82,7 @@ void displace(int signal, const Action& current) {
 }
 
 // Such a handler could not be lent the reserve of a guest's stack: the fault would end the process.
-bool needs_own_stack(const Action& action) {
+bool blocks_faults(const Action& action) {
   return action.sa_handler != SIG_DFL && action.sa_handler != SIG_IGN && (action.sa_flags & SA_ONSTACK) == 0 &&
          sigismember(&action.sa_mask, SIGSEGV) == 1;
 }
@@ -145,8 +145,8 @@ void install_fault_handlers() {
     if (sigaction(signal, nullptr, &action) != 0) continue;
     if (std::ranges::count(fault_signals, signal) > 0) {
       if (action.sa_sigaction != on_fault || (action.sa_flags & SA_ONSTACK) == 0) displace(signal, action);
-    } else if (needs_own_stack(action)) {
-      action.sa_flags |= SA_ONSTACK;
+    } else if (blocks_faults(action)) {
+      sigdelset(&action.sa_mask, SIGSEGV);
       sigaction(signal, &action, nullptr);
     }
   }

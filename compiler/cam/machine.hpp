@@ -8,9 +8,7 @@
 
 namespace talc::cam {
 
-// Both take a checked program, and throw Rejected for a construct that the machine lacks.
-
-// The listing of the program's machine code.
+// The listing of a checked program's machine code.
 std::string print(const f::Program& program);
 
 // Compiles and runs it. With `trace`, each step's instruction and stack go to standard error.

@@ -1,0 +1,13 @@
+// The F code that prints a program's result in its own language's notation.
+#pragma once
+
+#include "compiler/dynamic/embedding.hpp"
+
+namespace talc::dynamic {
+
+enum class Dialect : std::uint8_t { Lambda, Racket };
+
+// The whole program: it computes `result` and prints it. Leaves the embedding empty.
+f::Program finish(Embedding& code, Value result, Dialect dialect);
+
+}  // namespace talc::dynamic

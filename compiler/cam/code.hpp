@@ -53,8 +53,8 @@ struct Select {
 };
 
 using Instruction = boost::variant2::variant<Fst, Snd, Load, LoadText, Push, PushNil, Dupl, Swap, Cons, Split, Irot3,
-                                             SetFst, Branch, Call, Return, Operate, Drop, Flip, Make, GetField, SetField,
-                                             Select, Try, EndTry, Raise, CallHost, Abort, Halt>;
+                                             SetFst, Branch, Call, Return, Operate, Drop, Flip, Make, GetField,
+                                             SetField, Select, Try, EndTry, Raise, CallHost, Abort, Halt>;
 
 // It starts at block 0, with the empty environment on the stack.
 using Code = std::deque<std::vector<Instruction>>;

@@ -35,7 +35,8 @@ class Knots {
   void sweep() {
     for (std::size_t i = cells_.size(); i-- > 0;) {
       Value& closure = cells_[i]->fields[0];
-      if (cells_[i].use_count() == 2 && closure.object.use_count() == 1 && closure.object->fields[0].object == cells_[i]) {
+      if (cells_[i].use_count() == 2 && closure.object.use_count() == 1 &&
+          closure.object->fields[0].object == cells_[i]) {
         closure = {};
         cells_[i].reset();
       }
@@ -75,7 +76,8 @@ class StackMachine {
   };
 
   static std::string place(Address address) {
-    return address.offset == 0 ? fmt::format("@{}", address.block) : fmt::format("@{}+{}", address.block, address.offset);
+    return address.offset == 0 ? fmt::format("@{}", address.block)
+                               : fmt::format("@{}+{}", address.block, address.offset);
   }
   [[nodiscard]] Value pointer(Address address) const { return {std::bit_cast<std::int64_t>(address), code_mark_}; }
   [[nodiscard]] Value pointer(BlockId block) const { return pointer(Address{static_cast<std::uint32_t>(block)}); }
@@ -88,7 +90,8 @@ class StackMachine {
     if (value.object == code_mark_) return {place(std::bit_cast<Address>(value.bits))};
     const std::vector<Value>& fields = value.object->fields;
     if (fields.empty()) return Look::string(std::string_view(value.object->bytes).substr(0, 16 * shown_parts));
-    std::vector<Value> parts(fields.begin(), fields.begin() + std::min(std::ssize(fields), std::ptrdiff_t{shown_parts + 1}));
+    std::vector<Value> parts(fields.begin(),
+                             fields.begin() + std::min(std::ssize(fields), std::ptrdiff_t{shown_parts + 1}));
     if (value.bits == 0) return Look::tuple(std::move(parts));
     return Look::constructor(fmt::format("#{}", value.bits), std::move(parts));
   }
@@ -97,7 +100,8 @@ class StackMachine {
     std::string text;
     for (std::size_t i = 0; i < std::min(stack_.size(), shown_entries); ++i) {
       text += i == 0 ? "" : " | ";
-      text += tal::runtime::show(stack_[stack_.size() - 1 - i], [&](const Value& part) { return look(part); }, shown_parts);
+      text += tal::runtime::show(
+          stack_[stack_.size() - 1 - i], [&](const Value& part) { return look(part); }, shown_parts);
     }
     return stack_.size() > shown_entries ? fmt::format("{} | and {} more", text, stack_.size() - shown_entries) : text;
   }

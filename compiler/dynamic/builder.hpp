@@ -22,7 +22,9 @@ struct Builder {
   TermId boolean(bool value) { return program.add(f::Construct{TypeId::Bool, value ? 1U : 0U}); }
   TermId unit() { return program.add(f::Tuple{}); }
   TermId use(VarId variable) { return program.add(f::Var{variable}); }
-  TermId prim(Prim prim, std::vector<TermId> arguments) { return program.add(f::Primitive{prim, std::move(arguments)}); }
+  TermId prim(Prim prim, std::vector<TermId> arguments) {
+    return program.add(f::Primitive{prim, std::move(arguments)});
+  }
   TermId let(VarId variable, TermId value, TermId body) { return program.add(f::Let{variable, value, body}); }
   TermId then(TermId effect, TermId body) { return let(program.variable("_"), effect, body); }
   TermId field(TermId record, std::uint32_t index) { return program.add(f::Project{record, index}); }

@@ -5,7 +5,8 @@
 namespace talc::dynamic {
 namespace {
 
-// A value may be cyclic, or a graph with far more paths than nodes, so printing ends after this many tuples and vectors.
+// A value may be cyclic, or a graph with far more paths than nodes, so printing ends after this many tuples and
+// vectors.
 constexpr std::int64_t most_compounds = 1'000'000;
 
 // Writes one function for each shape that is met.
@@ -60,10 +61,13 @@ class ResultPrinter {
         return write(dialect_ == Dialect::Racket ? "#<procedure>" : "<fun>");
       case Form::Any:
         return code_.dispatch({code_.use(held), shape},
-                              [this](ShapeId found, VarId inside) { return show({code_.use(inside), found}); }, {});
+                              [this](ShapeId found, VarId inside) {
+                                return show({code_.use(inside), found});
+                              },
+                              {});
       case Form::Tuple:
-        return code_.sequence({spend(), write("("), show_fields(shape, held, ", "),
-                               write(code_[shape].parts.size() == 1 ? ",)" : ")")});
+        return code_.sequence(
+            {spend(), write("("), show_fields(shape, held, ", "), write(code_[shape].parts.size() == 1 ? ",)" : ")")});
       case Form::Vector:
       case Form::Vectorof:
         return code_.sequence({spend(), write("#("),

@@ -38,10 +38,11 @@ Translator::Header Translator::header(Data parameters, Data rest, const Datum& f
     if (!annotated && !parameter.is_symbol()) refuse(parameter, "expected a parameter: NAME or [NAME : TYPE]");
     if (parameter.symbol == ".") refuse(parameter, "a function takes a fixed number of arguments");
     if (!annotated && !dynamic_) {
-      throw tal::Rejected({.span = parameter.span,
-                           .message = fmt::format("this parameter needs a type, as in [{} : Integer]", parameter.symbol),
-                           .rule = "Type",
-                           .notes = {"a program with any annotation is typed statically, except with --dynamic"}});
+      throw tal::Rejected(
+          {.span = parameter.span,
+           .message = fmt::format("this parameter needs a type, as in [{} : Integer]", parameter.symbol),
+           .rule = "Type",
+           .notes = {"a program with any annotation is typed statically, except with --dynamic"}});
     }
     const ShapeId shape = annotated ? annotation(parameter.items[2]) : ShapeId::Any;
     made.names.push_back(annotated ? parameter.items.data() : &parameter);
@@ -200,7 +201,8 @@ Value Translator::connective(const Datum& form) {
   const bool conjunction = form.head() == "and";
   std::vector<Value> values;
   for (std::size_t i = 1; i < form.items.size(); ++i) {
-    values.push_back(dynamic_ ? expression(form.items[i]) : Value{operand(form, i, ShapeId::Boolean), ShapeId::Boolean});
+    values.push_back(dynamic_ ? expression(form.items[i])
+                              : Value{operand(form, i, ShapeId::Boolean), ShapeId::Boolean});
   }
   const auto constant = [&](bool value) { return Value{code_.boolean(value), ShapeId::Boolean}; };
   if (values.empty()) return constant(conjunction);

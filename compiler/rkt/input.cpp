@@ -14,7 +14,8 @@ class InputWriter {
   explicit InputWriter(dynamic::Builder& code) : code_(code) {}
 
   TermId write() {
-    const TermId functions = code_.let_rec({{next_, next_byte()}, {digits_, digits()}, {read_, read()}}, code_.use(read_));
+    const TermId functions =
+        code_.let_rec({{next_, next_byte()}, {digits_, digits()}, {read_, read()}}, code_.use(read_));
     const TermId placed = code_.let(cursor_, code_.cells({code_.integer(0), code_.integer(0)}), functions);
     return code_.let(buffer_, code_.prim(Prim::NewBytes, {code_.integer(buffer_size)}), placed);
   }

@@ -71,3 +71,29 @@ let __float conversion flags width precision x =
       let text = if finite then magnitude 'a' precision else if x <> x then "nan" else "infinity" in
       __number flags width sign (if conversion = 'H' then String.uppercase_ascii text else text)
   | _ -> __number flags width sign (magnitude conversion precision)
+
+(* For a format that is not a literal where it is used. Nothing is written until its last argument has come. *)
+
+let __channel_sink channel =
+  { __put = output_string channel; __call = (fun print -> print channel); __flush = (fun () -> flush channel) }
+
+let __buffer_sink buffer call = { __put = Buffer.add_string buffer; __call = call; __flush = ignore }
+
+let kfprintf k channel format = format.__collect (fun emit -> emit (__channel_sink channel); k channel)
+let ikfprintf k channel (format : ('a, 'b, 'c, 'd) format4) = format.__collect (fun _ -> k (channel : 'b))
+
+let kbprintf k buffer format =
+  format.__collect (fun emit -> emit (__buffer_sink buffer (fun print -> print buffer)); k buffer)
+
+let ksprintf k format =
+  format.__collect (fun emit ->
+      let buffer = Buffer.create 64 in
+      emit (__buffer_sink buffer (fun show -> Buffer.add_string buffer (show ())));
+      k (Buffer.contents buffer))
+
+let fprintf channel format = kfprintf ignore channel format
+let ifprintf channel format = ikfprintf ignore channel format
+let printf format = fprintf stdout format
+let eprintf format = fprintf stderr format
+let bprintf buffer format = kbprintf ignore buffer format
+let sprintf format = ksprintf (fun text -> text) format

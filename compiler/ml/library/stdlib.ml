@@ -32,8 +32,8 @@ external ( >= ) : 'a -> 'a -> bool = "%greater_equal_any"
 external compare : 'a -> 'a -> int = "%compare_any"
 external ( == ) : 'a -> 'a -> bool = "%same_any"
 external ( != ) : 'a -> 'a -> bool = "%not_same_any"
-let min a b = if a <= b then a else b
-let max a b = if a >= b then a else b
+external min : 'a -> 'a -> 'a = "%min_any"
+external max : 'a -> 'a -> 'a = "%max_any"
 
 external ( && ) : bool -> bool -> bool = "%and_then"
 external ( || ) : bool -> bool -> bool = "%or_else"
@@ -397,6 +397,11 @@ let read_int () = int_of_string (read_line ())
 let read_int_opt () = int_of_string_opt (read_line ())
 let read_float () = float_of_string (read_line ())
 let read_float_opt () = float_of_string_opt (read_line ())
+
+(* Formats as values *)
+
+let string_of_format format = format.__text
+let format_of_string (format : ('a, 'b, 'c, 'd) format4) = format
 
 (* Ending the program *)
 

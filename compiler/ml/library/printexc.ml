@@ -1,0 +1,3 @@
+(* Exceptions as text. *)
+
+external to_string : exn -> string = "%describe_exception"

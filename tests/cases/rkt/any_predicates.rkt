@@ -1,0 +1,5 @@
+; expect: '#(#(#t #f #f #f #f) #(#f #t #f #f #f) #(#f #f #t #f #f) #(#f #f #f #t #f) #(#f #f #f #f #t))
+(define (kinds [x : Any]) : (Vector Boolean Boolean Boolean Boolean Boolean)
+  (vector (integer? x) (boolean? x) (vector? x) (procedure? x) (void? x)))
+(vector (kinds (inject 1 Integer)) (kinds (inject #f Boolean)) (kinds (inject (vector 1) (Vector Integer)))
+        (kinds (inject kinds (Any -> (Vector Boolean Boolean Boolean Boolean Boolean)))) (kinds (inject (void) Void)))

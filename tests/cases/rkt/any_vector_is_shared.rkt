@@ -1,0 +1,6 @@
+; expect: '#(42 2 #t #t)
+(let ([v (vector (inject 1 Integer) (inject #t Boolean))])
+  (let ([a (inject v (Vector Any Any))])
+    (any-vector-set! a 0 (inject 42 Integer))
+    (vector (vector-ref v 0) (any-vector-length a) (vector-ref (project a (Vectorof Any)) 1)
+            (eq? v (project a (Vector Any Any))))))

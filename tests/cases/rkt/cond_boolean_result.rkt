@@ -1,0 +1,2 @@
+; expect: #f
+(let ([b (not (< 1 2))]) (and #t b))

@@ -1,0 +1,6 @@
+; expect: '#(#t 3 2 #t #f)
+(define same (lambda (a b) (eq? a b)))
+(let ([x 1] [v (make-vector 3 #f)])
+  (set! x same)
+  (vector-set! v (+ 1 1) x)
+  (vector (procedure? x) (vector-length v) (procedure-arity (vector-ref v 2)) (same v v) (same 0 #f)))

@@ -1,0 +1,3 @@
+; expect: 42
+(define (f x) (if x 42 (+ 1 #t)))
+(f 0)

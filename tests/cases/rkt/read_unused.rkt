@@ -1,0 +1,3 @@
+; input: 1 42
+; expect: 42
+(let ([x (read)]) (read))

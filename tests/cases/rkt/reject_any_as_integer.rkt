@@ -1,0 +1,1 @@
+(+ 1 (inject 1 Integer)) ; error here

@@ -1,0 +1,2 @@
+(define (f [x : Integer] [y : Integer]) : Integer x)
+(f 1) ; error here

@@ -1,0 +1,3 @@
+(if #t
+    1
+    #f) ; error here

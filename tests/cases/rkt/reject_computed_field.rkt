@@ -1,0 +1,2 @@
+(vector-ref (vector 1 #t)
+            (read)) ; error here

@@ -1,0 +1,2 @@
+(define (f x) y) ; error here
+(f 1)

@@ -1,0 +1,2 @@
+(eq? 1
+     #t) ; error here

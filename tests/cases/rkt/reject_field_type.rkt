@@ -1,0 +1,2 @@
+(vector-set! (vector 1) 0
+             #t) ; error here

@@ -1,0 +1,2 @@
+(define (f [x : Integer]) : Integer x)
+((lambda (y) y) (f 1)) ; error here

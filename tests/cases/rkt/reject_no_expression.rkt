@@ -1,0 +1,1 @@
+(define (f) : Integer 1) ; error here

@@ -1,0 +1,1 @@
+(not 0) ; error here

@@ -1,0 +1,3 @@
+(define (f [x : Integer]) : Boolean
+  x) ; error here
+(f 1)

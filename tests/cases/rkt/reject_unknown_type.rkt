@@ -1,0 +1,2 @@
+(define (f [x : Int]) : Integer x) ; error here
+(f 1)

@@ -1,0 +1,2 @@
+; expect trap
+(vector-ref (make-vector 3 0) 3)

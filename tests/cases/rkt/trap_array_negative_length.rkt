@@ -1,0 +1,2 @@
+; expect trap
+(make-vector -1 0)

@@ -1,0 +1,2 @@
+; expect trap
+((lambda (x) (+ x 1)) #t)

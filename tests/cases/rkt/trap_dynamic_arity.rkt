@@ -1,0 +1,3 @@
+; expect trap
+(define (f x y) x)
+((lambda (g) (g 1)) f)

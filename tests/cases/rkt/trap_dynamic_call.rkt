@@ -1,0 +1,2 @@
+; expect trap
+((lambda (g) (g)) 3)

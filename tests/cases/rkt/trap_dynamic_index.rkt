@@ -1,0 +1,2 @@
+; expect trap
+((lambda (v) (vector-ref v 2)) (vector 1 2))

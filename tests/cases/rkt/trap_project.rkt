@@ -1,0 +1,2 @@
+; expect trap
+(project (inject #t Boolean) Integer)

@@ -1,0 +1,3 @@
+; expect trap
+; input: - 5
+(read)

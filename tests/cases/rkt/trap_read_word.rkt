@@ -1,0 +1,3 @@
+; expect trap
+; input: forty
+(read)

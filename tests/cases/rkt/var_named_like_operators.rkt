@@ -1,0 +1,2 @@
+; expect: 42
+(let ([vector 40] [if 2]) (+ vector if))

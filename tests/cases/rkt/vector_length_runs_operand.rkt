@@ -1,0 +1,3 @@
+; input: 0 40
+; expect: 42
+(+ (vector-length (vector (read) #t)) (read))

@@ -1,0 +1,2 @@
+; expect: 42
+(let ([x 2]) (+ x (begin (set! x 40) x)))

@@ -1,0 +1,2 @@
+; A void result prints nothing, as in Racket.
+(let ([x 1]) (set! x 2))

@@ -1,11 +1,21 @@
 #include "compiler/ml/front_end.hpp"
 
-#include <stdexcept>
+#include <algorithm>
+
+#include "compiler/ml/elaborate/elaborator.hpp"
+#include "compiler/ml/typing/inference.hpp"
 
 namespace talc::ml {
 
-f::Program translate(tal::SourceMap&, std::span<const tal::Source* const>, std::vector<tal::Diagnostic>&) {
-  throw std::logic_error("ml::translate");
+f::Program translate(tal::SourceMap& sources, std::span<const tal::Source* const> files,
+                     std::vector<tal::Diagnostic>& warnings) {
+  Inference inference(sources, warnings);
+  const std::vector<Item*> items = inference.program(files);
+  f::Program program;
+  program.quiet = true;
+  program.root = Elaborator(program, inference, sources).run(items);
+  std::ranges::stable_sort(warnings, {}, [](const tal::Diagnostic& warning) { return warning.span.begin; });
+  return program;
 }
 
 }  // namespace talc::ml

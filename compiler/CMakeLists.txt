@@ -1,7 +1,7 @@
 # Every folder here is part of one library. A folder with more to build says so in its own folder.cmake.
 add_library(talc_compiler STATIC)
 target_include_directories(talc_compiler PUBLIC ${PROJECT_SOURCE_DIR})
-target_link_libraries(talc_compiler PUBLIC tal_text tal_runtime)
+target_link_libraries(talc_compiler PUBLIC tal_text tal_listing tal_runtime)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*.cpp)
 list(FILTER sources INCLUDE REGEX /)

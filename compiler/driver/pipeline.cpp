@@ -83,6 +83,8 @@ void Compilation::reach(Stage wanted) {
   try {
     while (stage_ < wanted) advance();
   } catch (const tal::Rejected& rejected) {
+    if (language == Language::Tal)
+      throw Failure({tal::word_diagnostic(rejected.diagnostic, options.style)}, tal::status::rejected);
     tal::Finding finding{rejected.diagnostic};
     const bool explained = options.style.explain && language == Language::Sf;
     if (explained) finding.explanation = f::explain_rule(rejected.diagnostic.rule, options.style.colour);

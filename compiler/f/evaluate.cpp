@@ -115,10 +115,11 @@ class TermMachine {
   TermMachine(const Program& program, tal::runtime::Console& console)
       : program_(program), layout_(program), host_(program.imports, console), console_(console) {}
 
-  int run() {
+  int run(std::uint64_t steps_left) {
     values_.resize(layout_.groups[0].slots);
     start(program_.root);
     while (!tasks_.empty()) {
+      if (steps_left-- == 0) throw tal::runtime::Trap("the step limit is reached");
       Task& task = tasks_.back();
       if (task.step == returning) {
         leave();
@@ -342,6 +343,8 @@ class TermMachine {
 
 }  // namespace
 
-int evaluate(const Program& program, tal::runtime::Console& console) { return TermMachine(program, console).run(); }
+int evaluate(const Program& program, tal::runtime::Console& console, std::uint64_t max_steps) {
+  return TermMachine(program, console).run(max_steps);
+}
 
 }  // namespace talc::f

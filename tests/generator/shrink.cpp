@@ -1,0 +1,110 @@
+#include <algorithm>
+#include <optional>
+
+#include "compiler/f/check.hpp"
+#include "compiler/f/children.hpp"
+#include "compiler/f/print.hpp"
+#include "compiler/sf/parser.hpp"
+#include "tests/generator/generator.hpp"
+
+namespace tests {
+namespace {
+
+namespace f = talc::f;
+using talc::TypeId;
+
+// Works on the syntax tree, from the root down. A candidate need not be well typed: those that are not are dropped.
+class Shrinker {
+ public:
+  Shrinker(const std::string& text, const std::function<bool(const std::string&)>& still_fails)
+      : still_fails_(still_fails), best_(text) {
+    program_ = talc::sf::parse(tal::SourceMap().add("generated.sf", text));
+    f::check(program_);
+  }
+
+  std::string run() {
+    for (std::size_t before = 0; before != best_.size();) {
+      before = best_.size();
+      simplify(program_.root);
+    }
+    return best_;
+  }
+
+ private:
+  void simplify(f::TermId term) {
+    while (replace_by_smaller(term)) {
+    }
+    std::vector<f::TermId> children = children_of(term);
+    // A definition can go only once its uses have.
+    std::ranges::reverse(children);
+    for (const f::TermId child : children) simplify(child);
+  }
+
+  std::vector<f::TermId> children_of(f::TermId term) {
+    std::vector<f::TermId> children;
+    f::for_each_child(program_[term].form, [&](f::TermId child) { children.push_back(child); });
+    return children;
+  }
+
+  bool replace_by_smaller(f::TermId term) {
+    std::vector<f::Form> candidates;
+    if (const std::optional<f::Form> plain = plainest(program_[term].type)) candidates.push_back(*plain);
+    for (const f::TermId child : children_of(term)) {
+      candidates.push_back(program_[child].form);
+      for (const f::TermId below : children_of(child)) {
+        if (program_[below].type == program_[term].type) candidates.push_back(program_[below].form);
+      }
+    }
+    // Code that never runs needs no value.
+    candidates.emplace_back(f::Abort{talc::Stop::Exit, program_[term].type, program_.add(f::IntLit{0})});
+    return std::ranges::any_of(candidates, [&](const f::Form& form) { return keep_if_failing(term, form); });
+  }
+
+  std::optional<f::Form> plainest(TypeId type) {
+    if (type == TypeId::Int) return f::IntLit{1};
+    if (type == TypeId::Float) return f::FloatLit{1};
+    if (type == TypeId::String) return f::StringLit{};
+    if (type == TypeId::Unit) return f::Tuple{};
+    if (program_.types.kind(type) != talc::Kind::Data) return std::nullopt;
+    const std::vector<talc::Constructor>& constructors = program_.types.declaration(type).constructors;
+    const auto constant =
+        std::ranges::find_if(constructors, [](const talc::Constructor& c) { return c.fields.empty(); });
+    if (constant == constructors.end()) return std::nullopt;
+    return f::Construct{type, static_cast<std::uint32_t>(constant - constructors.begin())};
+  }
+
+  bool is_well_typed() {
+    try {
+      f::check(program_);
+      return true;
+    } catch (const f::TypeError&) {
+      return false;
+    }
+  }
+
+  bool keep_if_failing(f::TermId term, f::Form form) {
+    std::swap(program_[term].form, form);
+    if (is_well_typed()) {
+      if (std::string text = f::print(program_); (!printed_ || text.size() < best_.size()) && still_fails_(text)) {
+        best_ = std::move(text);
+        return printed_ = true;
+      }
+    }
+    std::swap(program_[term].form, form);
+    f::check(program_);
+    return false;
+  }
+
+  const std::function<bool(const std::string&)>& still_fails_;
+  f::Program program_;
+  std::string best_;
+  bool printed_ = false;  // the original has another layout, so its size says nothing
+};
+
+}  // namespace
+
+std::string shrink(const std::string& text, const std::function<bool(const std::string&)>& still_fails) {
+  return Shrinker(text, still_fails).run();
+}
+
+}  // namespace tests

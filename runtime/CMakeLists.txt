@@ -6,6 +6,9 @@ add_library(tal_loader STATIC show.cpp standard.cpp loader/gates.S)
 tal_add_folders(tal_loader collector loader)
 target_include_directories(tal_loader PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(tal_loader PUBLIC tal_verifier Threads::Threads)
+# So that gdb finds them in a stripped program too.
+target_link_options(tal_loader INTERFACE
+  LINKER:--export-dynamic-symbol=__jit_debug_descriptor,--export-dynamic-symbol=__jit_debug_register_code)
 
 # libtal, in both forms, holds all of the load path.
 add_library(tal_api OBJECT)
@@ -50,3 +53,6 @@ target_compile_definitions(tal_runtime PRIVATE TAL_RUNNER_FROM_BIN="../${TAL_RUN
 
 add_executable(talrun talrun.cpp)
 target_link_libraries(talrun PRIVATE tal_runtime CLI11::CLI11)
+
+add_executable(bench_host EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/bench/host/host.c)
+target_link_libraries(bench_host PRIVATE tal::static)

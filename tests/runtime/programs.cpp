@@ -4,38 +4,32 @@
 #include "runtime/run.hpp"
 #include "runtime/show.hpp"
 #include "tests/runtime/guest.hpp"
+#include "tests/support/console.hpp"
 
 namespace tal::tests {
 namespace {
 
-struct Session final : runtime::Console {
+struct Run final : ::tests::Capture {
   void write(int stream, std::string_view text) override {
     if (full && stream == 1) throw runtime::Trap("no room");
-    (stream == 1 ? out : err) += text;
-  }
-  void flush(int /*stream*/) override {}
-  std::size_t read(std::span<char> buffer) override {
-    const std::size_t count = in.copy(buffer.data(), buffer.size());
-    in.erase(0, count);
-    return count;
+    Capture::write(stream, text);
   }
 
-  Session& run(const std::string& text) {
+  Run& of(const std::string& text) {
     status = runtime::run_object(assemble(text), "x.o", {.heap_bytes = 64 * mb}, *this);
     return *this;
   }
 
-  std::string in, out, err;
   bool full = false;
   int status = -1;
 };
 
 std::string printed(const std::string& declarations, const std::string& value, const std::string& type) {
-  return Session().run(declarations + "\nmain: code[]{}. mov r1, " + value + "; halt[" + type + "]").out;
+  return Run().of(declarations + "\nmain: code[]{}. mov r1, " + value + "; halt[" + type + "]").out;
 }
 
 runtime::Answer call_standard_import(std::string_view name, std::string text, double real = 0) {
-  Session console;
+  Run console;
   const std::array<runtime::Argument, 2> arguments{{{.bytes = text}, {.real = real}}};
   return runtime::find_standard_import(name)->call(console, arguments);
 }
@@ -60,11 +54,11 @@ TEST_CASE("a value prints by its type") {
 }
 
 TEST_CASE("a cyclic value prints in part") {
-  Session session;
-  session.run("data ring = Link<ring>  ring: <ring> as <ring>  main: code[]{}. mov r1, ring; uncaught[ring]");
-  CHECK(session.status == 3);
-  CHECK(session.err.starts_with("x.o: trap: uncaught exception Link(Link("));
-  CHECK(session.err.ends_with("Link(...\n"));
+  Run program;
+  program.of("data ring = Link<ring>  ring: <ring> as <ring>  main: code[]{}. mov r1, ring; uncaught[ring]");
+  CHECK(program.status == 3);
+  CHECK(program.err.starts_with("x.o: trap: uncaught exception Link(Link("));
+  CHECK(program.err.ends_with("Link(...\n"));
 }
 
 TEST_CASE("floats print in the fewest digits that read back") {
@@ -91,9 +85,9 @@ TEST_CASE("float.parse takes a whole number") {
 
 TEST_CASE("a program reads, writes, and keeps its output when it stops") {
   const auto echo = [](const std::string& count, const std::string& ending) {
-    Session session;
-    session.in = "hello";
-    return session.run(R"(
+    Run program;
+    program.input = "hello";
+    return program.of(R"(
         import read = "io.read" (bytes, int, int) -> int
         import write = "io.write" (int, string, int, int) -> unit
         import pow = "math.pow" (float, float) -> float
@@ -101,28 +95,28 @@ TEST_CASE("a program reads, writes, and keeps its output when it stops") {
           salloc 1; mov r1, 8; call @new_bytes; mov s0, r1
           mov r2, 1; mov r3, 7; call read
           mov r4, )" + count +
-                       "; mov r1, 1; mov r2, s0; mov r3, 1; call write\n" + ending);
+                      "; mov r1, 1; mov r2, s0; mov r3, 1; call write\n" + ending);
   };
   CHECK(echo("r1", "mov f1, 2.0; mov f2, 10.0; call pow; ftoi r1, f1; halt[int]").out == "hello1024\n");
   CHECK(echo("r1", "mov r1, 42; call @exit").status == 42);
-  const Session failed = echo("r1", "mov r1, \"oh\"; call @fail");
+  const Run failed = echo("r1", "mov r1, \"oh\"; call @fail");
   CHECK((failed.status == 3 && failed.out == "hello" && failed.err == "x.o: trap: oh\n"));
   CHECK(echo("8", "halt[unit]").err == "x.o: trap: io.write: range out of bounds\n");
   CHECK(echo("-1", "halt[unit]").status == 3);
 }
 
 TEST_CASE("output that can't be written is a trap") {
-  Session session;
-  session.full = true;
-  CHECK(session.run("main: code[]{}. mov r1, 0; halt[int]").status == 3);
-  CHECK(session.err == "x.o: trap: no room\n");
+  Run program;
+  program.full = true;
+  CHECK(program.of("main: code[]{}. mov r1, 0; halt[int]").status == 3);
+  CHECK(program.err == "x.o: trap: no room\n");
 }
 
 TEST_CASE("a refused object, or an import of another type, is status 1") {
-  Session session;
-  CHECK(runtime::run_object("not an object", "x.o", {}, session) == 1);
-  CHECK(session.err.starts_with("x.o:"));
-  CHECK(Session().run("import f = \"math.sin\" (int) -> float  main: code[]{}. mov r1, 0; halt[int]").status == 1);
+  Run program;
+  CHECK(runtime::run_object("not an object", "x.o", {}, program) == 1);
+  CHECK(program.err.starts_with("x.o:"));
+  CHECK(Run().of("import f = \"math.sin\" (int) -> float  main: code[]{}. mov r1, 0; halt[int]").status == 1);
 }
 
 }  // namespace tal::tests

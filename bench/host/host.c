@@ -1,0 +1,122 @@
+/* Times calls and loads through libtal, and shows that 100,000 loads leave nothing behind.
+ *
+ *   bench_host PLUGIN.o     from plugin.tal
+ */
+#define _POSIX_C_SOURCE 200809L
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/resource.h>
+#include <tal.h>
+#include <time.h>
+
+static char object[1 << 16];
+static size_t object_size;
+static tal_grants* grants;
+static tal_error error;
+
+static void must(tal_status status) {
+  if (status == TAL_OK) return;
+  fprintf(stderr, "bench_host: %s\n", error.message);
+  exit(1);
+}
+
+static double nanoseconds(void) {
+  struct timespec now;
+  clock_gettime(CLOCK_MONOTONIC, &now);
+  return (double)now.tv_sec * 1e9 + (double)now.tv_nsec;
+}
+
+static long peak_kilobytes(void) {
+  struct rusage usage;
+  getrusage(RUSAGE_SELF, &usage);
+  return usage.ru_maxrss;
+}
+
+static int by_size(const void* a, const void* b) {
+  return (*(const double*)a > *(const double*)b) - (*(const double*)a < *(const double*)b);
+}
+
+static tal_status same(void* data, tal_instance* instance, const tal_value* arguments, tal_value* result,
+                       tal_error* failure) {
+  (void)data, (void)instance, (void)failure;
+  *result = arguments[0];
+  return TAL_OK;
+}
+
+struct job {
+  const char* name;
+  const char* type;
+  tal_value arguments[2];
+  size_t count;
+  tal_limits limits;
+  tal_export* function;
+};
+
+static tal_instance* start(struct job* job) {
+  tal_module* module = NULL;
+  tal_instance* instance = NULL;
+  must(tal_load(object, object_size, &module, &error));
+  must(tal_instantiate(module, grants, &job->limits, &instance, &error));
+  must(tal_find(instance, job->name, job->type, &job->function, &error));
+  tal_module_free(module);
+  return instance;
+}
+
+static void call(struct job* job) {
+  tal_value result;
+  must(tal_call(job->function, job->arguments, job->count, &result, &error));
+}
+
+static void cycle(struct job* job) {
+  tal_instance* const instance = start(job);
+  call(job);
+  tal_instance_free(instance);
+}
+
+/* Nanoseconds for one step, in the median batch. */
+static double median(void (*step)(struct job*), struct job* job, int steps) {
+  enum { batches = 2000 };
+  static double times[batches];
+  for (int batch = 0; batch < batches; ++batch) {
+    const double before = nanoseconds();
+    for (int i = 0; i < steps; ++i) step(job);
+    times[batch] = (nanoseconds() - before) / steps;
+  }
+  qsort(times, batches, sizeof *times, by_size);
+  return times[batches / 2];
+}
+
+static void time_calls(const char* label, struct job job) {
+  tal_instance* const instance = start(&job);
+  printf("%-42s %6.1f ns\n", label, median(call, &job, 5000));
+  tal_instance_free(instance);
+}
+
+int main(int argc, char** argv) {
+  FILE* const file = argc == 2 ? fopen(argv[1], "rb") : NULL;
+  if (file == NULL) {
+    fputs("usage: bench_host PLUGIN.o\n", stderr);
+    return 2;
+  }
+  object_size = fread(object, 1, sizeof object, file);
+  fclose(file);
+  grants = tal_grants_new();
+  must(tal_grant(grants, "host.same", "(int) -> int", same, NULL, &error));
+
+  struct job add = {.name = "add", .type = "(int, int) -> int", .arguments = {{1}, {2}}, .count = 2};
+  struct job limited = add;
+  limited.limits.seconds = 10;
+  const tal_value line = {.string = {"09:00:07 WARN login=failed user=guest", 37}};
+  time_calls("call", add);
+  time_calls("call, with a time limit", limited);
+  time_calls("call, with a string of 37 bytes",
+             (struct job){.name = "length", .type = "(string) -> int", .arguments = {line}, .count = 1});
+  time_calls("call that calls a host function", (struct job){.name = "call_host", .type = "(int) -> int", .count = 1});
+
+  const long before = peak_kilobytes();
+  printf("%-42s %6.1f us\n", "check, load, instantiate, call and unload", median(cycle, &add, 50) / 1000);
+  printf("%-42s %6ld KB\n", "growth of peak memory over 100,000 of them", peak_kilobytes() - before);
+  tal_grants_free(grants);
+  return 0;
+}

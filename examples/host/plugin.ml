@@ -1,0 +1,33 @@
+(* A plugin for log_filter.c: drops chatter, hides secrets, and raises the alarm at a user's third failed login. *)
+external alert : string -> unit = "log.alert"
+
+let words line = String.split_on_char ' ' line
+
+let field name line =
+  let prefix = name ^ "=" in
+  let skip = String.length prefix in
+  List.find_opt (String.starts_with ~prefix) (words line)
+  |> Option.map (fun word -> String.sub word skip (String.length word - skip))
+
+let failures : (string, int) Hashtbl.t = Hashtbl.create 16
+
+let count_failure user =
+  let count = 1 + Option.value (Hashtbl.find_opt failures user) ~default:0 in
+  Hashtbl.replace failures user count;
+  if count = 3 then alert (user ^ " has failed to log in three times")
+
+let keep line =
+  (match field "login" line, field "user" line with
+   | Some "failed", Some user -> count_failure user
+   | _ -> ());
+  not (List.mem "DEBUG" (words line))
+[@@export]
+
+let rewrite line =
+  let hide word =
+    match String.split_on_char '=' word with
+    | ("password" | "token") as name :: _ :: _ -> name ^ "=***"
+    | _ -> word
+  in
+  String.concat " " (List.map hide (words line))
+[@@export]

@@ -89,9 +89,11 @@ Instruction read(Reader& code) {
     instruction.reg = extended(modrm >> 3U, rex & 4U);
     instruction.rm = read_address(code, modrm, rex);
     // Without REX, the byte registers 4 to 7 are ah, ch, dh and bh.
-    const bool from_register = !instruction.rm.memory && (form.op == Op::Setcc || form.op == Op::LoadByte);
-    const unsigned byte_register = form.op == Op::StoreByte ? instruction.reg : from_register ? instruction.rm.base : 0;
-    require(rex != 0 || byte_register < 4, Premise::KnownEncoding);
+    const bool byte_rm =
+        form.op == Op::Setcc || form.op == Op::LoadByte || form.op == Op::StoreByte || form.op == Op::StoreByteImm;
+    const bool high_byte = (byte_rm && !instruction.rm.memory && instruction.rm.base >= 4) ||
+                           (form.op == Op::StoreByte && instruction.reg >= 4);
+    require(rex != 0 || !high_byte, Premise::KnownEncoding);
   } else if (form.op == Op::MovImm32 || form.op == Op::MovImm64 || form.op == Op::Pop) {
     instruction.reg = extended(byte, rex & 1U);
   } else {

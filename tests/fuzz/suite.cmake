@@ -1,0 +1,16 @@
+# tools/fuzz turns this on, in a build with clang and the sanitizers.
+option(TAL_FUZZ "Build the libFuzzer targets" OFF)
+if(TAL_FUZZ)
+  foreach(name object checker tal sf ml rkt lam)
+    add_executable(fuzz_${name} fuzz/fuzz.cpp)
+    target_compile_definitions(fuzz_${name} PRIVATE TAL_FUZZ_TARGET="${name}")
+    target_link_libraries(fuzz_${name} PRIVATE talc_compiler)
+    target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+  endforeach()
+else()
+  # Every build compiles it, so that it keeps up with the code that it calls.
+  add_library(fuzz_source OBJECT fuzz/fuzz.cpp)
+  target_compile_definitions(fuzz_source PRIVATE TAL_FUZZ_TARGET="sf")
+  target_compile_options(fuzz_source PRIVATE -O0)
+  target_link_libraries(fuzz_source PRIVATE talc_compiler)
+endif()

@@ -1,0 +1,147 @@
+// Certificates that are cut short, malformed, or built to make checking slow.
+#include <doctest/doctest.h>
+#include <elf.h>
+#include <fmt/format.h>
+
+#include <cstring>
+
+#include "compiler/assembler/certificate.hpp"
+#include "tal/binary/object.hpp"
+#include "tal/text/build.hpp"
+#include "tests/verifier/objects.hpp"
+
+namespace {
+
+using tal::Kind;
+using tal::TypeId;
+
+// An object whose main is `xor eax, eax; halt[int]` in 32 bytes, with this certificate.
+std::string with_certificate(std::string_view certificate) {
+  std::string object = objects::assembled("main: code[]{}. mov r1, 0; mov r2, 0x123456789a; halt[int]");
+  Elf64_Ehdr file{};
+  std::memcpy(&file, object.data(), sizeof file);
+  const std::size_t at = file.e_shoff + 3 * sizeof(Elf64_Shdr);
+  Elf64_Shdr section{};
+  std::memcpy(&section, &object[at], sizeof section);
+  section.sh_offset = object.size();
+  section.sh_size = certificate.size();
+  std::memcpy(&object[at], &section, sizeof section);
+  return object.append(certificate);
+}
+
+// Types 7 and 8 are {} and ∀[].{}; `types` go on from 9.
+std::string judged(std::size_t more_types, std::string_view types, std::string_view rest = "01 20 08 00  00 00 00") {
+  std::string certificate = objects::from_hex("01 00 00 00  00 00 00 00  00");
+  talc::assembler::append_number(certificate, 2 + more_types);
+  return objects::verdict(with_certificate(certificate + objects::from_hex("0c  0e 07 00 00") + std::string(types) +
+                                           objects::from_hex(rest)));
+}
+std::string judged_type(std::string_view hex) { return judged(1, objects::from_hex(hex)); }
+std::string judged_notes(const std::string& hex) { return judged(0, "", "01 20 08 00  00 00 00 " + hex); }
+
+}  // namespace
+
+TEST_CASE("a certificate written by hand is accepted") { CHECK(judged(0, "") == "accepted"); }
+
+TEST_CASE("an ill-formed type is refused") {
+  CHECK(judged_type("13 01") == "accepted");
+  CHECK(judged_type("13 07") == "TypeShape");
+  CHECK(judged_type("13 00") == "TypeShape");
+  CHECK(judged_type("23 01 01") == "TypeShape");
+  CHECK(judged_type("13 09") == "CertificateRange");
+  CHECK(judged_type("50 04") == "TypeShape");
+  CHECK(judged_type("18 01") == "TypeShape");
+  CHECK(judged_type("05") == "TypeShape");
+  CHECK(judged_type("0e 01 00 00") == "TypeShape");
+  CHECK(judged_type("0e 07 01 00") == "TypeShape");
+  CHECK(judged_type("0a") == "CertificateRange");
+  CHECK(judged_type("0f") == "CertificateRange");
+  CHECK(judged_type("2d 01 02 01 02") == "FileRegisters");
+  CHECK(judged_type("1d 01 0e") == "FileRegisters");
+  CHECK(judged_type("1d 03 11") == "FloatRegister");
+  CHECK(judged(3, objects::from_hex("1c 01  0e 09 00 00  18 0a")) == "TypeShape");
+}
+
+TEST_CASE("the declarations must fit the code") {
+  CHECK(judged(0, "", "01 10 08 00  00 00 00") == "CertificateCovers");
+  CHECK(judged(0, "", "01 21 08 00  00 00 00") == "CertificateCovers");
+  CHECK(judged(0, "", "01 20 08 01  00 00 00") == "CertificateRange");
+  CHECK(judged(0, "", "01 20 08 00  00 00") == "CertificateComplete");
+  CHECK(judged(0, "", "02 1f 08 01 01 00  00 00 00") == "BlockType");
+  CHECK(judged(2, objects::from_hex("01  0e 07 00 09"), "02 1f 08 01 0a 00  00 00 00") == "TypeInScope");
+  CHECK(judged(2, objects::from_hex("02  0e 07 00 09"), "02 1f 08 01 0a 00  00 00 00") == "TypeInScope");
+}
+
+TEST_CASE("a note must belong to an instruction") {
+  CHECK(judged_notes("12 02 02 01") == "accepted");
+  CHECK(judged_notes("0a 02 02 01") == "NoteUsed");
+  CHECK(judged_notes("14 01") == "NoteUsed");
+  CHECK(judged_notes("17") == "NoteUsed");
+  CHECK(judged_notes("f2 01 02 02 01") == "NoteUsed");
+  CHECK(judged_notes("f2 7f 02 02 01") == "NoteUsed");
+  CHECK(judged_notes("15 01") == "MallocTuple");
+  CHECK(judged_notes("12 1c 02 01") == "KnownRegister");
+  CHECK(judged_notes("10 02 02 01 02 01") == "FileRegisters");
+  CHECK(judged(1, objects::from_hex("02"), "01 20 08 00  00 00 00  12 02 02 09") == "TypeInScope");
+}
+
+TEST_CASE("a label stands exactly once") {
+  tal::NamedProgram named = objects::parsed("main: code[]{}. mov r1, 0; bz r1, .a; .a: nop; halt[int]");
+  std::vector<tal::Instruction>& code = named.program.blocks[0].body.code;
+  CHECK(objects::verdict(named) == "accepted");
+  code[3] = code[2];
+  CHECK(objects::verdict(named) == "LabelPlaced");
+  code[2].operation = code[3].operation = tal::Nop{};
+  CHECK(objects::verdict(named) == "LabelPlaced");
+}
+
+TEST_CASE("every truncation of an object is refused") {
+  const std::string object = objects::assembled("main: code[]{}. malloc r1[int]; st r1[0], 1; halt[<int>]");
+  for (std::size_t size = 0; size < object.size(); ++size)
+    REQUIRE(objects::verdict(object.substr(0, size)) != "accepted");
+}
+
+TEST_CASE("a file past the size limit is refused") {
+  std::string object = objects::assembled("main: code[]{}. mov r1, 0; halt[int]");
+  object.resize(tal::max_file_size + 1);
+  CHECK(objects::verdict(object) == "FileSize");
+}
+
+TEST_CASE("types nest only so deep") {
+  const auto nested = [](std::size_t depth) {
+    std::string types = objects::from_hex("13 01");
+    for (std::size_t i = 1; i < depth; ++i) talc::assembler::append_number(types += '\x13', 8 + i);
+    return judged(depth, types);
+  };
+  CHECK(nested(tal::max_type_depth) == "accepted");
+  CHECK(nested(tal::max_type_depth + 1) == "TypeDepth");
+}
+
+TEST_CASE("a type that is huge only as a tree is cheap") {
+  std::string text = "type t0[a] = <a, a>\n";
+  for (int i = 1; i <= 60; ++i) text += fmt::format("type t{}[a] = <t{}[a], t{}[a]>\n", i, i - 1, i - 1);
+  text += "main: code[]{}. mov r1, use[int]; mov r1, 0; halt[int]\nuse: code[a]{r1: t60[a]}. jmp use[a]";
+  CHECK(objects::verdict(objects::assembled(text)) == "accepted");
+}
+
+TEST_CASE("work past the budget is refused") {
+  // Each instantiation is a few bytes, and rebuilds a type of a thousand parts.
+  const auto instantiations = [](std::uint32_t count) {
+    tal::NamedProgram named = objects::parsed("main: code[]{}. mov r1, 0; halt[int]\nwide: code[]{}. jmp main");
+    tal::Program& program = named.program;
+    tal::Types& types = program.types;
+    types.set_budget(INT64_MAX);
+    TypeId chain = types.make({Kind::Bound, 0});
+    for (int i = 0; i < 1000; ++i) chain = types.make({Kind::Array}, {{chain}});
+    program.blocks[1].type = types.code(1, make_file(types, {{tal::r1, chain}}), TypeId::Never, TypeId::Never);
+    std::vector<tal::Instruction>& code = program.blocks[0].body.code;
+    for (std::uint32_t i = 0; i < count; ++i) {
+      const tal::Operand wide = tal::Operand::of(tal::Operand::Form::Block, 1);
+      code.insert(code.begin(),
+                  {tal::Mov{tal::r1, program.coerce(wide, {tal::Coercion::Form::Instantiate, types.range(i, i)})}, {}});
+    }
+    return objects::verdict(objects::assembled(std::move(named)));
+  };
+  CHECK(instantiations(10) == "accepted");
+  CHECK(instantiations(2000) == "Budget");
+}

@@ -62,6 +62,7 @@ class Photographer {
   Snapshot take() {
     add_registers();
     for (std::size_t i = 0; i < reached_.size(); ++i) shot_.heap.push_back(cell(reached_[i]));
+    std::ranges::sort(shot_.heap, {}, &Snapshot::Cell::address);
     shot_.depth = state_.callers.size();
     for (std::size_t i = 1; i <= std::min(shot_.depth, most_callers); ++i) {
       shot_.callers.push_back(machine_.printer().block(state_.callers[shot_.depth - i].block));

@@ -26,7 +26,7 @@ struct Snapshot {
     std::vector<Value> words;  // for text, the one literal
   };
 
-  std::vector<Cell> heap;  // what the registers and the frame reach, nearest first
+  std::vector<Cell> heap;  // the nearest of what the registers and the frame reach, by address
   bool more_heap = false;
   std::vector<Register> registers;   // the frame's slots come last
   std::vector<std::string> callers;  // their blocks, the innermost first

@@ -204,23 +204,35 @@ std::string Explainer::source_line(const Place& place) {
              : fmt::format("{}:\n      {}\n", out, printable(line_of(entry->second->text, line->line)));
 }
 
+// The earlier instruction that set the scene for the failure, and what to say beside it.
+std::pair<std::optional<std::size_t>, std::string_view> Explainer::culprit(const Occasion& failure, bool traced) const {
+  if (traced) {
+    const bool lost = watcher_.origin().type == TypeId::Never;
+    return {watcher_.origin().instruction, lost ? "← $reg has no value from here" : "← $reg gets its type here"};
+  }
+  const std::vector<Instruction>& code = subject_.program.blocks[failure.place.item].body.code;
+  for (std::size_t i = 0; failure.premise == Premise::UnpackFresh && i < failure.place.instruction; ++i) {
+    const Unpack* const unpack = get_if<Unpack>(&code[i].operation);
+    if (unpack != nullptr && unpack->variable == subject_.program.types[failure.evidence.found].id)
+      return {i, "← $found is bound here"};
+  }
+  return {};
+}
+
 std::string Explainer::explain(const Refusal& refusal) {
   const Occasion failure = occasion_of(refusal);
   const bool replayed = replay(refusal);
   const bool traced = replayed && offender_of(refusal) != Reg::None;
   std::string out = "\n" + draw(inference(failure, replayed), colour_) + legend(failure);
   if (refusal.place.in == Place::In::Block) {
-    const Origin origin = traced ? watcher_.origin() : Origin{};
-    const std::string remark = !traced ? ""
-                                       : wording_.fill(origin.type == TypeId::Never ? "← $reg has no value from here"
-                                                                                    : "← $reg gets its type here",
-                                                       failure);
-    out += "\n" + code_around(refusal.place, origin.instruction, remark) + source_line(refusal.place);
+    const auto [instruction, remark] = culprit(failure, traced);
+    out += "\n" + code_around(refusal.place, instruction, wording_.fill(remark, failure)) + source_line(refusal.place);
   }
   if (traced) out += "\n" + paragraph(history(failure));
   if (const Lesson* lesson = lesson_of(refusal.premise)) {
     out += "\n" + paragraph("If this were allowed, " + wording_.fill(lesson->danger, failure));
-    out += "\n" + paragraph("To repair it: " + wording_.fill(lesson->repair, failure));
+    const bool editable = subject_.object == nullptr || premises()[index(refusal.premise)].rule.starts_with("O-");
+    out += "\n" + paragraph("To repair it: " + wording_.fill(editable ? lesson->repair : rebuild_object, failure));
   }
   return out + fmt::format("\n  See also: talcheck --rule {}\n\n", premises()[index(refusal.premise)].rule);
 }

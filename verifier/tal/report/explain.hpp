@@ -1,9 +1,11 @@
 // Explains a refusal as a lesson: the rule as the checker applied it, the code around, and what it guards against.
 #pragma once
 
+#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 
 #include "tal/report/inference.hpp"
 #include "tal/report/origin.hpp"
@@ -25,6 +27,8 @@ class Explainer {
   [[nodiscard]] std::string code_around(const Place& place, std::optional<std::size_t> origin,
                                         const std::string& remark) const;
   [[nodiscard]] std::string where(BlockId block, std::size_t instruction) const;
+  [[nodiscard]] std::pair<std::optional<std::size_t>, std::string_view> culprit(const Occasion& failure,
+                                                                                bool traced) const;
   std::string history(const Occasion& failure);
   std::string source_line(const Place& place);
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "tal/report/terminal.hpp"
 #include "tal/source/unicode.hpp"
@@ -27,6 +28,8 @@ void Listing::add_header() {
 void Listing::add_rows(Row first, Span span) {
   const std::size_t start = rows_.size();
   rows_.push_back(std::move(first));
+  // And several of TAL's may be read from the same bytes.
+  if (std::exchange(disassembled_, span) == span) return;
   for (MachineInstruction& each : wording_.subject().machine_code(span)) {
     if (each.offset != span.begin)
       rows_.push_back({position({each.offset, each.offset}), "", "", "", rows_[start].failed});

@@ -34,6 +34,7 @@ class Listing {
   BlockId id_;
   const Block& block_;
   std::vector<Row> rows_;
+  Span disassembled_;
 };
 
 }  // namespace tal

@@ -33,6 +33,7 @@ struct Lesson {
   std::string_view danger;  // follows "If this were allowed, "
   std::string_view repair;
 };
+constexpr std::string_view rebuild_object = "Build the object again with talc, or get an undamaged copy.";
 // Null if none is written.
 const Lesson* lesson_of(Premise premise);
 

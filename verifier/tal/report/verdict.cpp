@@ -1,7 +1,9 @@
 #include "tal/report/verdict.hpp"
 
 #include <elf.h>
+#include <fmt/core.h>
 
+#include <algorithm>
 #include <cstring>
 
 #include "tal/check/checker.hpp"
@@ -11,6 +13,18 @@
 
 namespace tal {
 namespace {
+
+// The bytes at a place in an object, and what the processor would take them for.
+std::string machine_note(const Subject& subject, Span span) {
+  constexpr std::uint32_t most_bytes = 15;
+  const std::string_view text = subject.object->object.text;
+  const std::vector<MachineInstruction> code = subject.machine_code({span.begin, span.begin + most_bytes + 1});
+  const std::size_t length = code.size() > 1 ? code[1].offset - span.begin : most_bytes / 2;
+  std::string note = "the bytes here are";
+  for (const char byte : text.substr(std::min<std::size_t>(span.begin, text.size()), length))
+    note += fmt::format(" {:02x}", static_cast<unsigned char>(byte));
+  return code.empty() ? note + " …" : fmt::format("{} ({})", note, code[0].text);
+}
 
 Finding finding_of(Wording& wording, const Refusal& refusal) {
   const Subject& subject = wording.subject();
@@ -27,6 +41,8 @@ Finding finding_of(Wording& wording, const Refusal& refusal) {
     diagnostic.found = wording.fill(phrases.found, occasion);
   }
   diagnostic.notes = wording.notes(occasion);
+  if (subject.object != nullptr && info.rule == "O-Decode" && place.in == Place::In::Block)
+    diagnostic.notes.push_back(machine_note(subject, place.span));
   if (subject.object == nullptr) {
     const std::vector<DataNames>& data = subject.names.data_types;
     diagnostic.span = place.in == Place::In::Data && place.item < data.size() ? data[place.item].span : place.span;

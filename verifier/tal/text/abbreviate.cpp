@@ -9,7 +9,7 @@ namespace tal {
 namespace {
 
 // A type that is printed twice gets a name if it has more nodes than this.
-constexpr std::size_t heaviest_repeated = 9;
+constexpr std::size_t heaviest_repeated = 5;
 
 }  // namespace
 

@@ -122,7 +122,8 @@ TypeSyntax Parser::type_declaration() {
     if (at("private")) unsupported(peek().span, "private types");
     if (at("{")) {
       result.labels = label_declarations();
-    } else if (accept("|") || (at(TokenKind::Upper) && !at(".", 1)) || (at("[") && at("]", 1))) {
+    } else if (accept("|") || (at(TokenKind::Upper) && !at(".", 1)) || (at("[") && at("]", 1)) || at("false") ||
+               at("true")) {
       do result.constructors.push_back(constructor_declaration());
       while (accept("|"));
     } else if (result.manifest == nullptr) {

@@ -262,20 +262,17 @@ void Allocator::leave(const Instruction& instruction) {
 tal::Operand Allocator::pass_arguments(const Instruction& instruction) {
   const bool calls = instruction.op == Op::Call || instruction.op == Op::TailCall;
   Mask overwritten = 0;
-  unsigned words = 0;
   for (std::size_t i = calls ? 1 : 0; i < instruction.operands.size(); ++i) {
     const Value& argument = instruction.operands[i];
     moves_.add(argument.fixed, source_of(argument, registers_));
     overwritten |= mask_of(argument.fixed);
-    words += is_float(argument.fixed) ? 0 : 1;
   }
   tal::Operand target;
   if (calls) {
     const Value& callee = instruction.operands[0];
     target = callee.form == Form::Field ? tal::Operand::field(tal::r1, 0) : source_of(callee, registers_);
     if (callee.is_temp() && (mask_of(target.reg) & ~overwritten) == 0) {
-      const Reg spare = tal::word_reg(words + 1);
-      moves_.add(spare, std::exchange(target, tal::Operand::of(spare)));
+      moves_.add(callee.fixed, std::exchange(target, tal::Operand::of(callee.fixed)));
     }
     target = instantiated(target, instruction.types);
   }

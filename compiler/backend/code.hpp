@@ -70,7 +70,7 @@ enum class Op : std::uint8_t {
   Set,     // (left, right)
   Select,  // (left, right, temporary if the test holds, value otherwise)
   Guard,   // (left, right): escapes if the test holds
-  Call,    // (target, arguments…), at `types`
+  Call,    // (target, arguments…), at `types`. A computed target is fixed to the first register left over
 
   // The last instruction of each block is one of these.
   Jump,

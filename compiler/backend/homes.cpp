@@ -17,7 +17,7 @@ Homes::Homes(const Function& function, const Liveness& liveness)
       std::ranges::for_each(instruction.results, note);
     }
   }
-  first_overflow_ = passed + 2;
+  first_overflow_ = passed + 1;
 
   // Code that neither calls nor returns, as in the paper, needs no stack at all.
   const Pressure peak = liveness.pressure[0];

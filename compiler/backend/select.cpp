@@ -355,6 +355,10 @@ Instruction& Selector::emit_call(Op op, Callee callee, const Values& arguments, 
   Values operands = std::move(callee.arguments);
   operands.insert(operands.begin(), callee.target);
   pass(arguments, registers_for(callee.parameters, callee.convention.parameters, first_word), operands);
+  if (callee.target.is_temp()) {
+    const auto in_word = [](const Value& operand) { return operand.fixed != Reg::None && !is_float(operand.fixed); };
+    operands[0].fixed = tal::word_reg(1 + static_cast<unsigned>(std::ranges::count_if(operands, in_word)));
+  }
   Instruction& instruction = emit(op, std::move(operands));
   instruction.types = std::move(types);
   return instruction;

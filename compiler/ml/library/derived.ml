@@ -8,11 +8,11 @@ let __order_floats (a : float) b = if a < b then -1 else if a > b then 1 else if
 let __compare_floats (a : float) b =
   if a < b then -1 else if a > b then 1 else if a = a then (if b = b then 0 else 1) else if b = b then -1 else 0
 
-let __equal_arrays equal a b =
+let __equal_arrays equal (a : 'a array) (b : 'a array) =
   let rec from i = i >= Array.length a || (equal a.(i) b.(i) && from (i + 1)) in
   Array.length a = Array.length b && from 0
 
-let __order_arrays order a b =
+let __order_arrays order (a : 'a array) (b : 'a array) =
   let rec from i = if i >= Array.length a then 0 else match order a.(i) b.(i) with 0 -> from (i + 1) | other -> other in
   if Array.length a = Array.length b then from 0 else compare (Array.length a) (Array.length b)
 

@@ -1,0 +1,173 @@
+// Each mistake is reported at its place, with its cause.
+#include <doctest/doctest.h>
+
+#include <initializer_list>
+
+#include "tests/ml/translation.hpp"
+#include "tests/support/process.hpp"
+
+namespace {
+
+struct Mistake {
+  std::string text;
+  std::string place;
+  std::string cause;
+};
+
+void check_rejected(std::initializer_list<Mistake> mistakes) {
+  for (const Mistake& mistake : mistakes) {
+    const std::string error = tests::Translation(mistake.text).error;
+    INFO(mistake.text, " gave ", error);
+    CHECK(error.starts_with(mistake.place + ": "));
+    CHECK(tests::contains(error, mistake.cause));
+  }
+}
+
+std::string warnings_of(const std::string& text) {
+  const tests::Translation translation(text);
+  std::string all = translation.error;
+  for (const tal::Diagnostic& warning : translation.warnings) all += translation.located(warning);
+  return all;
+}
+
+}  // namespace
+
+TEST_CASE("lexical and syntactic errors") {
+  check_rejected({
+      {"let a = 1 (* (* *)", "1:11", "comment is never closed"},
+      {"let a = \"text", "1:9", "string is never closed"},
+      {"let a = {x|text|}", "1:9", "string is never closed"},
+      {"let a = 9223372036854775809", "1:9", "out of range"},
+      {"let a = 12ab", "1:9", "not a valid number"},
+      {"let a = '\\q'", "1:9", "character literal"},
+      {"let a = \"\\300\"", "1:10", "0 to 255"},
+      {"let a = \"\\u{d800}\"", "1:10", "Unicode"},
+      {"let a = 1 \\ 2", "1:11", "unexpected character"},
+      {"let a = (1 + 2", "1:9", "this `(` has no `)`"},
+      {"let a = [1; 2)", "1:14", "expected `]`"},
+      {"let a =", "1:8", "expected an expression, but found the end of the file"},
+      {"let a = 1\nlet b = 2 in b", "2:11", "put `;;`"},
+      {"let a = Some 1 2", "1:16", "one tuple"},
+      {"let f r = r <- 1", "1:11", "`:=`"},
+      {"let f = function 1 .. 5 -> 0", "1:18", "only characters"},
+      {"let f = function Some (exception Exit) -> 0", "1:23", "`exception` can only start"},
+      {"let rec (a, b) = (1, 2)", "1:9", "only names"},
+  });
+}
+
+TEST_CASE("features outside the subset are named") {
+  check_rejected({
+      {"module F (X : S) = struct end", "1:10", "functors are not supported"},
+      {"module M = Map.Make (String)", "1:12", "functors are not supported"},
+      {"module F = functor (X : S) -> X", "1:12", "functors are not supported"},
+      {"let f () = let module S = Set.Make (Int) in ()", "1:27", "functors are not supported"},
+      {"module type S = sig end", "1:1", "signatures are not supported"},
+      {"module M : sig end = struct end", "1:10", "signatures are not supported"},
+      {"val f : int", "1:1", "signatures are not supported"},
+      {"let f ~x = x", "1:7", "labelled arguments are not supported"},
+      {"let f a ?(x = 1) () = x", "1:9", "labelled arguments are not supported"},
+      {"let f = fun ~x -> x", "1:13", "labelled arguments are not supported"},
+      {"let a = List.map ~f:succ []", "1:18", "labelled arguments are not supported"},
+      {"type t = x:int -> int", "1:10", "labelled arguments are not supported"},
+      {"let o = object method m = 1 end", "1:9", "objects are not supported"},
+      {"let f o = o#m", "1:12", "objects are not supported"},
+      {"class c = object end", "1:1", "classes are not supported"},
+      {"type _ t = I : int t", "1:12", "GADTs are not supported"},
+      {"let a = `Red", "1:9", "polymorphic variants are not supported"},
+      {"let f = function `Red -> 1", "1:18", "polymorphic variants are not supported"},
+      {"type t = [ `A | `B ]", "1:10", "polymorphic variants are not supported"},
+      {"let m = (module List : S)", "1:10", "first-class modules are not supported"},
+      {"type t = ..", "1:8", "extensible variants are not supported"},
+      {"let rec ones = 1 :: ones", "1:21", "cyclic values are not supported"},
+      {"let () = Printf.printf \"%y\" 1", "1:24", "`%y` is not supported"},
+  });
+}
+
+TEST_CASE("unknown names") {
+  check_rejected({
+      {"let total = 1 let b = totl", "1:23", "unbound value `totl`; did you mean `total`?"},
+      {"let a = List.lenght []", "1:9", "did you mean `List.length`?"},
+      {"let a = Lisst.length []", "1:9", "unbound module `Lisst`; did you mean `List`?"},
+      {"let a = Derived.low 1", "1:9", "unbound module"},
+      {"let a = Nome", "1:9", "unbound constructor `Nome`"},
+      {"let f r = r.missing", "1:13", "unbound record field"},
+      {"type t = intt", "1:10", "unbound type `intt`"},
+      {"type t = A of 'a", "1:15", "not a parameter"},
+      {"module M = struct open List end let a = M.length", "1:41", "unbound value `M.length`"},
+      {"let f (x, x) = x", "1:11", "bound twice"},
+      {"let a = 1 and a = 2", "1:15", "bound twice"},
+      {"let f = function Some x | None -> 1", "1:27", "both sides"},
+      {"type t = A | A", "1:14", "declared twice"},
+  });
+}
+
+TEST_CASE("type errors") {
+  check_rejected({
+      {"let a = 1 + 2.", "1:13", "has type float, but int is expected"},
+      {"let a = [1; 2; \"c\"]", "1:16", "has type string, but int is expected"},
+      {"let f b =\n  if b then 1\n  else ()", "3:8", "has type unit, but int is expected"},
+      {"let f b = if b then 1", "1:21", "has type int, but unit is expected"},
+      {"let f = function 1 -> 0 | 'a' -> 1", "1:27", "this pattern has type char"},
+      {"let a = List.map (fun x -> x ^ \"\") [1]", "1:37", "has type int, but string"},
+      {"let a = succ 1 2", "1:9", "is given 2 arguments"},
+      {"let a = 1 2", "1:9", "cannot be applied"},
+      {"let f x = x x", "1:13", "cannot contain itself"},
+      {"let () = Printf.printf \"%d %s\" 1\n  2", "2:3", "has type int, but string"},
+      {"let () = Printf.printf \"%d %d\" 1", "1:10", "is an argument missing?"},
+      {"type t = A of int * int let a = A 1", "1:33", "takes 2 arguments, but here has 1"},
+      {"type t = {a : int; b : int} let r = {a = 1}", "1:37", "lacks the field `b`"},
+      {"type t = {a : int} let r = {a = 1; a = 2}", "1:36", "given twice"},
+      {"type t = {a : int} let f r = r.a <- 1", "1:30", "not mutable"},
+      {"type t = t list", "1:10", "cyclic"},
+      {"let a : list = []", "1:9", "takes 1 argument"},
+      {"type t = A let a = A type t = A let b : t = a", "1:45", "different types with the same name"},
+      {"let f : 'a. 'a -> 'a = fun x -> x + 1", "1:24", "less general"},
+      {"let g y = let f : 'a. 'a -> 'a = fun _ -> y in f", "1:34", "less general"},
+      {"type t = {f : 'a 'b. 'a -> 'b} let r = {f = fun x -> x}", "1:45", "less general"},
+      {"type t = {f : 'a. 'a list ref} let r = {f = ref []}", "1:45", "is computed"},
+      {"let f = List.map Fun.id let a = f [1] let b = f ['a']", "1:50", "has type char, but int"},
+      {"let a = Array.make 1 [] let () = a.(0) <- [1]; a.(0) <- [()]", "1:58", "has type unit, but int"},
+      {"let f (x : 'a) = let g (y : 'a) = y in (g 1, g ())", "1:48", "has type unit, but int"},
+  });
+}
+
+TEST_CASE("imports and exports are checked") {
+  check_rejected({
+      {"external f : int list -> int = \"host.f\"", "1:14", "takes and gives only"},
+      {"external f : int = \"host.f\"", "1:14", "function type"},
+      {"external cast : 'a -> 'b = \"%identity\"", "1:1", "cannot be the name of an import"},
+      {"let[@export] id x = x", "1:14", "without type variables"},
+      {"let[@export] one = 1", "1:14", "must be a function"},
+      {"let[@export] f = succ let g = pred [@@export \"f\"]", "1:27", "exported twice"},
+      {"let a = let[@export] f = succ in 1", "1:22", "can be exported"},
+  });
+}
+
+TEST_CASE("a missing case is shown by an example") {
+  const std::initializer_list<std::pair<std::string, std::string>> examples{
+      {"Some _ -> 0", "None"},
+      {"[] -> 0 | [_] -> 1", "_ :: _ :: _"},
+      {"None -> 0 | Some None -> 1", "Some (Some _)"},
+      {"true, _ -> 0 | _, true -> 1", "(false, false)"},
+      {"0 | 1 | 3 -> 0", "2"},
+      {"'a' .. 'y' -> 0", "'z'"},
+      {"\"\" -> 0", "\"*\""},
+      {"[||] | [|_|] -> 0", "[|_; _|]"},
+      {"{contents = true} -> 0", "{contents = false}"},
+      {"Not_found -> 0", "_"},
+      {"n when n > 0 -> 0", "_; a case with a guard does not count, since the guard may fail"},
+  };
+  for (const auto& [cases, example] : examples) {
+    CHECK(warnings_of("let f = function " + cases) ==
+          "1:9: this match is not exhaustive: it has no case for " + example);
+  }
+}
+
+TEST_CASE("other warnings, and their absence") {
+  CHECK(warnings_of("let f = function _ -> 0 | None -> 1") == "1:27: this case can never match");
+  CHECK(warnings_of("let () = succ 1; ()") ==
+        "1:10: this value of type int is discarded; if that is meant, use `ignore`");
+  CHECK(warnings_of("let f = function (true, _ | _, true) -> 0 | false, false -> 1").empty());
+  CHECK(warnings_of("let f = function '\\000' .. 'm' -> 0 | 'n' .. '\\255' -> 1").empty());
+  CHECK(warnings_of("let f g = try g () with Not_found -> 0").empty());
+}

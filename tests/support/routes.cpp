@@ -115,14 +115,6 @@ class RouteWalker {
   Compilation compilation_;
 };
 
-// The rest of the line after the marker.
-std::optional<std::string> stated(std::string_view text, std::string_view marker) {
-  const std::size_t at = text.find(marker);
-  if (at == std::string_view::npos) return std::nullopt;
-  const std::string_view rest = text.substr(at + marker.size());
-  return std::string(rest.substr(0, rest.find('\n')));
-}
-
 std::optional<std::string> stream_of(const Subject& subject, std::string_view marker, std::string_view extension) {
   const std::string beside = subject.path.substr(0, subject.path.rfind('.')) + std::string(extension);
   if (access(beside.c_str(), R_OK) == 0) return tal::read_file(beside);
@@ -141,6 +133,13 @@ std::optional<Fault> find_fault(const Subject& subject, const Expected& expected
     return Fault{mode, route, ran.status == 1 ? ran.err : fmt::format("ended with status {}: {}", ran.status, ran.err)};
   }
   return std::nullopt;
+}
+
+std::optional<std::string> stated(std::string_view text, std::string_view marker) {
+  const std::size_t at = text.find(marker);
+  if (at == std::string_view::npos) return std::nullopt;
+  const std::string_view rest = text.substr(at + marker.size());
+  return std::string(rest.substr(0, rest.find('\n')));
 }
 
 Case read_case(const std::string& path) {

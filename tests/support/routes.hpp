@@ -46,5 +46,7 @@ struct Case {
   Routes routes;
 };
 Case read_case(const std::string& path);
+// The rest of the line after a marker such as "says: ".
+std::optional<std::string> stated(std::string_view text, std::string_view marker);
 
 }  // namespace tests

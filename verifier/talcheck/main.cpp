@@ -51,7 +51,7 @@ int talcheck(int argc, const char* const* argv) {
       ->check(tal::one_of("language", {"tal", "object"}));
   const CLI::Option* const one_rule =
       app.add_option("--rule", rule, "Show a typing rule, with an accepted and a rejected example")->type_name("NAME");
-  const CLI::Option* const all_rules = app.add_flag("--rules", "List the typing rules");
+  const CLI::Option* const all_rules = app.add_flag("--rules")->description("List the typing rules");
   if (!tal::parse_command_line(app, argc, argv)) return tal::status::success;
 
   if (request.json && !request.derivation.empty()) request.derivation = "json";

@@ -91,9 +91,9 @@ std::string Wording::item(const Place& place) const {
     case Place::In::Static:
       return printer_.static_data(StaticId{place.item});
     case Place::In::Import:
-      return quoted(subject_.program.imports[place.item].name);
+      return string_token(subject_.program.imports[place.item].name);
     case Place::In::Export:
-      return quoted(subject_.program.exports[place.item].name);
+      return string_token(subject_.program.exports[place.item].name);
     case Place::In::Data:
       return printer_.data_type(DataId{place.item});
     case Place::In::File:

@@ -109,7 +109,7 @@ std::string TextWriter::constructor_name(std::size_t data, std::size_t construct
   const bool shown = constructor < offsets.size() && offsets[constructor] != DataType::no_name;
   const std::optional<std::string_view> name = shown ? string_at(program_, offsets[constructor]) : std::nullopt;
   if (!name) return "_";
-  return is_plain_name(*name) && !is_reserved(*name) && *name != "_" ? std::string(*name) : quoted(*name);
+  return is_plain_name(*name) && !is_reserved(*name) && *name != "_" ? std::string(*name) : string_token(*name);
 }
 
 std::string TextWriter::data_type(std::size_t id) {
@@ -158,11 +158,12 @@ std::string TextWriter::declarations() {
   std::string interface = program_.quiet ? "option quiet\n" : "";
   for (std::size_t i = 0; i < program_.imports.size(); ++i) {
     const Import& import = program_.imports[i];
-    interface += fmt::format("import {} = {} {}\n", imports_[i], quoted(import.name), signature(import.signature));
+    interface +=
+        fmt::format("import {} = {} {}\n", imports_[i], string_token(import.name), signature(import.signature));
   }
   for (const Export& offer : program_.exports) {
-    interface +=
-        fmt::format("export {} {} = {}\n", quoted(offer.name), signature(offer.signature), block_name(offer.block));
+    interface += fmt::format("export {} {} = {}\n", string_token(offer.name), signature(offer.signature),
+                             block_name(offer.block));
   }
   std::string statics;
   for (std::uint32_t i = 0; i < program_.statics.size(); ++i) statics += static_data(StaticId{i});

@@ -31,7 +31,7 @@ std::size_t name_letter(std::string_view text, bool later) {
   return valid && (is_letter(code) || code == '_' || (later && follower)) ? size : 0;
 }
 
-std::string quoted(std::string_view bytes) {
+std::string string_token(std::string_view bytes) {
   std::string out = "\"";
   for (const char c : bytes) {
     if (c == '"' || c == '\\') {

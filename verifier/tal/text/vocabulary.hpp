@@ -41,6 +41,6 @@ bool register_like(std::string_view name);
 std::size_t name_letter(std::string_view text, bool later);
 
 // A string literal that reads back as these bytes, and is safe for a terminal.
-std::string quoted(std::string_view bytes);
+std::string string_token(std::string_view bytes);
 
 }  // namespace tal

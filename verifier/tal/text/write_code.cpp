@@ -36,7 +36,8 @@ std::string TextWriter::atom(const Operand& operand) {
     case Operand::Form::String: {
       const std::optional<std::string_view> text = string_at(program_, operand.value);
       if (!text) return fmt::format("string({})", operand.value);
-      return brief_ && text->size() > brief_string ? quoted(text->substr(0, brief_string)) + "…" : quoted(*text);
+      return brief_ && text->size() > brief_string ? string_token(text->substr(0, brief_string)) + "…"
+                                                   : string_token(*text);
     }
     case Operand::Form::Block:
       return blocks_.at(id);

@@ -1,13 +1,16 @@
 // What the registers hold on entry to each block, and the moves on the edges that lead there.
 #include <algorithm>
 
+#include "compiler/assembler/operands.hpp"
 #include "compiler/backend/allocator.hpp"
+#include "compiler/backend/flow.hpp"
 
 namespace talc::backend {
 namespace {
 
 // A saved value that only some paths have in a register is reloaded on the others if it is needed this soon.
 constexpr Distance worth_reloading = 100;
+constexpr std::size_t max_hoisted = 3;
 
 }  // namespace
 
@@ -54,6 +57,7 @@ Allocation Allocator::run() {
       }
     }
   }
+  for (std::uint32_t i = 0; i < function_.blocks.size(); ++i) hoist_moves(BlockId{i});
   return {std::move(pieces_), homes_.frame_size()};
 }
 
@@ -272,6 +276,30 @@ void Allocator::connect(Exit exit) {
     moves_.add(source_of(Value::of(parameter), to).reg, source_of(edge.arguments[i], from));
   }
   moves_.resolve(pieces_[index(exit.block)].edges[exit.edge], homes_.scratch(), function_[exit.block].last().span);
+}
+
+// A few moves into free registers are cheaper before a branch, on both paths, than in a stub with a jump.
+void Allocator::hoist_moves(BlockId id) {
+  const Block& block = function_[id];
+  if (block.last().op != Op::Branch) return;
+  Piece& piece = pieces_[index(id)];
+  Mask busy = exits_[index(id)].used;
+  assembler::each_register(piece.code.back().operation, [&](Reg reg) { busy |= mask_of(reg); });
+  const auto harmless = [&](const tal::Instruction& instruction) {
+    const auto* mov = get_if<tal::Mov>(&instruction.operation);
+    return mov != nullptr && (mask_of(mov->target) & ~busy) != 0;
+  };
+  const std::size_t first = block.edges[1].target <= id ? 1 : 0;
+  for (const std::size_t edge : {first, 1 - first}) {
+    Code& moves = piece.edges[edge];
+    const BlockId target = block.edges[edge].target;
+    const bool needs_stub = function_[target].predecessors.size() > 1 && index(target) != index(id) + 1;
+    const bool likely = !function_[target].rare && !leaves_loop(function_, id, target);
+    if (moves.empty() || moves.size() > max_hoisted || !needs_stub || !likely || !std::ranges::all_of(moves, harmless))
+      continue;
+    piece.code.insert(piece.code.end() - 1, moves.begin(), moves.end());
+    return moves.clear();
+  }
 }
 
 std::vector<tal::Hint> Allocator::hints_for(BlockId id) {

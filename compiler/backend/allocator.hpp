@@ -97,6 +97,7 @@ class Allocator {
   [[nodiscard]] Registers seat(std::vector<Candidate>& candidates) const;
   void mark_live(BlockId id);
   void connect(Exit exit);
+  void hoist_moves(BlockId id);
   std::vector<tal::Hint> hints_for(BlockId id);
 
   // allocate_instructions.cpp

@@ -4,15 +4,17 @@ external alert : string -> unit = "log.alert"
 let words line = String.split_on_char ' ' line
 
 let field name line =
-  let prefix = name ^ "=" in
-  let skip = String.length prefix in
-  List.find_opt (String.starts_with ~prefix) (words line)
-  |> Option.map (fun word -> String.sub word skip (String.length word - skip))
+  let value word =
+    match String.split_on_char '=' word with
+    | [key; value] when key = name -> Some value
+    | _ -> None
+  in
+  List.find_map value (words line)
 
 let failures : (string, int) Hashtbl.t = Hashtbl.create 16
 
 let count_failure user =
-  let count = 1 + Option.value (Hashtbl.find_opt failures user) ~default:0 in
+  let count = match Hashtbl.find_opt failures user with Some n -> n + 1 | None -> 1 in
   Hashtbl.replace failures user count;
   if count = 3 then alert (user ^ " has failed to log in three times")
 

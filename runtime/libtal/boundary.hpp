@@ -49,9 +49,11 @@ tal_status guarded(tal_error* error, Body body) noexcept {
   }
 }
 
+[[noreturn]] void null_pointer();
+
 template <class... Pointer>
 void need_pointers(Pointer... pointers) {
-  if ((!pointers || ...)) throw Failure(TAL_MISMATCH, "a pointer that is needed is null");
+  if ((!pointers || ...)) null_pointer();
 }
 
 // A grant's call, for a host function in C.

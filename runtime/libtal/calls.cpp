@@ -31,31 +31,24 @@ Word object_to_guest(Instance& instance, const Parameter& parameter, const tal_v
   return instance.pinned.emplace_back(instance.new_bytes({data, size}));
 }
 
+inline Word number_to_guest(const Parameter& parameter, const tal_value& value) {
+  return parameter.crossing == Crossing::Float ? std::bit_cast<Word>(value.real) : parameter.checked(value.integer);
+}
+
 inline Word to_guest(Instance& instance, const Parameter& parameter, const tal_value& value) {
-  if (parameter.crossing == Crossing::Float) return std::bit_cast<Word>(value.real);
-  if (parameter.crossing < Crossing::String) return parameter.checked(value.integer);
-  return object_to_guest(instance, parameter, value);
+  return parameter.crossing < Crossing::String ? number_to_guest(parameter, value)
+                                               : object_to_guest(instance, parameter, value);
 }
 
 inline void to_host(Instance& instance, const Parameter& parameter, Word word, tal_value& value) {
-  switch (parameter.crossing) {
-    case Crossing::Int:
-    case Crossing::Bool:
-    case Crossing::Unit:
-      value.integer = static_cast<std::int64_t>(word);
-      break;
-    case Crossing::Float:
-      value.real = std::bit_cast<double>(word);
-      break;
-    case Crossing::String:
-      value.string = {bytes_at(word).data(), bytes_at(word).size()};
-      break;
-    case Crossing::Bytes:
-      value.bytes = {bytes_at(word).data(), bytes_at(word).size()};
-      break;
-    case Crossing::Value:
-      value.handle = hold(instance, {word, parameter.type});
-      break;
+  if (parameter.crossing < Crossing::String) {
+    std::memcpy(&value, &word, sizeof word);
+  } else if (parameter.crossing == Crossing::String) {
+    value.string = {bytes_at(word).data(), bytes_at(word).size()};
+  } else if (parameter.crossing == Crossing::Bytes) {
+    value.bytes = {bytes_at(word).data(), bytes_at(word).size()};
+  } else {
+    value.handle = hold(instance, {word, parameter.type});
   }
 }
 
@@ -95,18 +88,34 @@ class Lent {
                                   std::to_string(count) + (count == 1 ? " argument" : " arguments"));
 }
 
-void call_export(tal_instance& instance, const Port& port, const tal_value* arguments, std::size_t count,
-                 tal_value* result) {
-  if (count != port.parameters.size()) wrong_count(port, count);
-  if (count > 0) need_pointers(arguments);
+Word call_with_objects(Instance& instance, const Port& port, const tal_value* arguments) {
+  const std::size_t count = port.parameters.size();
   const Pins pins(instance);
   std::array<Word, max_parameters> words;
-  for (std::size_t i = 0; i < count; ++i) words[i] = to_guest(instance, port.parameters[i], arguments[i]);
-  const Word answer = instance.call(port, {words.data(), count});
+  for (std::size_t i = 0; i < count; ++i)
+    instance.argument(port.parameters[i].reg) = words[i] = to_guest(instance, port.parameters[i], arguments[i]);
+  const Word answer = instance.call(port);
   for (std::size_t i = 0; i < count; ++i) {
+    // Left there, it would seem to be a root in later calls.
+    instance.argument(port.parameters[i].reg) = 0;
     if (port.parameters[i].crossing == Crossing::Bytes && arguments[i].bytes.size > 0)
       std::memcpy(arguments[i].bytes.data, bytes_at(words[i]).data(), bytes_at(words[i]).size());
   }
+  return answer;
+}
+
+[[gnu::always_inline]] inline Word call_with_numbers(Instance& instance, const Port& port, const tal_value* arguments) {
+  for (const Parameter& parameter : port.parameters)
+    instance.argument(parameter.reg) = number_to_guest(parameter, *arguments++);
+  return instance.call(port);
+}
+
+[[gnu::always_inline]] inline void call_export(Instance& instance, const Port& port, const tal_value* arguments,
+                                               std::size_t count, tal_value* result) {
+  if (count != port.parameters.size()) wrong_count(port, count);
+  if (count > 0) need_pointers(arguments);
+  const Word answer =
+      port.numeric ? call_with_numbers(instance, port, arguments) : call_with_objects(instance, port, arguments);
   const bool text = port.result.crossing == Crossing::String || port.result.crossing == Crossing::Bytes;
   instance.last_result = text ? answer : 0;
   if (result != nullptr) to_host(instance, port.result, answer, *result);

@@ -39,6 +39,8 @@ tal_status fill_error(tal_error* error, tal_status status, std::string_view mess
 
 }  // namespace
 
+void null_pointer() { throw Failure(TAL_MISMATCH, "a pointer that is needed is null"); }
+
 tal_status report_current_exception(tal_error* error) noexcept {
   try {
     throw;

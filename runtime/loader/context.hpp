@@ -30,6 +30,7 @@ struct Context {
   Word guest_stack;  // the guest's stack is in use from here up, whenever our code runs
   Instance* instance;
   const PureFunction* pure_imports;  // for each import; null for most
+  std::array<Word, 2> results;       // r1 and f1 after a call has returned; the first is also tal_enter's scratch
 
   [[nodiscard]] Word r15() const { return address_of(this) + bias; }
   static constexpr std::size_t bias = -abi::cards;
@@ -44,7 +45,8 @@ static_assert(lies_at(offsetof(Context, next_runs), TAL_NEXT_RUNS) &&
               lies_at(offsetof(Context, host_stack), TAL_HOST_STACK) &&
               lies_at(offsetof(Context, guest_stack), TAL_GUEST_STACK) &&
               lies_at(offsetof(Context, instance), TAL_INSTANCE) &&
-              lies_at(offsetof(Context, pure_imports), TAL_PURE_IMPORTS));
+              lies_at(offsetof(Context, pure_imports), TAL_PURE_IMPORTS) &&
+              lies_at(offsetof(Context, results), TAL_RESULTS));
 static_assert(sizeof(Context) <= abi::overflow + Context::bias && abi::cursor(0) == TAL_CURSORS &&
               service_count == TAL_SERVICE_COUNT);
 
@@ -69,8 +71,8 @@ struct GateFrame {
 
 #pragma GCC visibility push(hidden)
 extern "C" {
-// Calls guest code on the guest's stack. True if it returned, and then r1 and f1 are in `registers`.
-bool tal_enter(Word r15, Word code, Registers* registers);
+// Calls guest code on the guest's stack. True if it returned.
+bool tal_enter(Word r15, Word code, const Registers* registers);
 // Addresses in gates.S. From anywhere in a guest or a gate, tal_abandon makes tal_enter give false.
 void tal_abandon();
 void tal_gates_begin();

@@ -47,58 +47,58 @@
 #define DEFAULT_MXCSR 0x1F80
 #define MXCSR_CONTROL 0xFFC0
 
-// Its frame: two MXCSR values (the second is the host's), the code, the Registers, and the outer call's stacks.
+// Its frame: the host's MXCSR, a mark if that has to be restored, and the outer call's two stacks.
 entry tal_enter
         .cfi_startproc
+        stmxcsr [rsp - 72]
         .irp reg, rbx, rbp, r12, r13, r14, r15
         push \reg
         .cfi_adjust_cfa_offset 8
         .cfi_rel_offset \reg, 0
         .endr
+        sub rsp, 24
+        .cfi_adjust_cfa_offset 24
         mov r15, rdi
-        push [r15 + TAL_GUEST_STACK]
-        push [r15 + TAL_HOST_STACK]
-        push rdx
-        push rsi
-        push DEFAULT_MXCSR
-        .cfi_adjust_cfa_offset 40
+        mov rax, [r15 + TAL_HOST_STACK]
+        mov rcx, [r15 + TAL_GUEST_STACK]
+        mov [rsp + 8], rax
+        mov [rsp + 16], rcx
+        mov [r15 + TAL_HOST_STACK], rsp
         // Guests round to nearest and mask every float exception, whatever the host does.
-        stmxcsr [rsp + 4]
-        mov eax, [rsp + 4]
+        mov eax, [rsp]
         and eax, MXCSR_CONTROL
-        cmp eax, DEFAULT_MXCSR
-        je 1f
-        ldmxcsr [rsp]
-        mov [rsp], eax
-1:      mov [r15 + TAL_HOST_STACK], rsp
+        xor eax, DEFAULT_MXCSR
+        mov [rsp + 4], eax
+        jz 1f
+        ldmxcsr [rip + default_mxcsr]
+1:      mov [r15 + TAL_RESULTS], rsi
         mov r11, rdx
         each_register load, r11
-        mov r11, [rsp + 8]
         .cfi_undefined rip
         .globl tal_gates_begin
         .hidden tal_gates_begin
 tal_gates_begin:
         mov rsp, [r15 + TAL_GUEST_STACK]
-        call r11
-        mov rsp, [r15 + TAL_HOST_STACK]
-        mov rdx, [rsp + 16]
-        mov [rdx + 8], rax
-        movsd [rdx + 8 * 17], xmm0
+        call [r15 + TAL_RESULTS]
+        mov [r15 + TAL_RESULTS], rax
+        movsd [r15 + TAL_RESULTS + 8], xmm0
         mov eax, 1
 .Lleave:
-        cmp dword ptr [rsp], DEFAULT_MXCSR
+        mov rsp, [r15 + TAL_HOST_STACK]
+        cmp dword ptr [rsp + 4], 0
         je 1f
-        ldmxcsr [rsp + 4]
-1:      add rsp, 24
-        pop [r15 + TAL_HOST_STACK]
-        pop [r15 + TAL_GUEST_STACK]
+        ldmxcsr [rsp]
+1:      mov rcx, [rsp + 8]
+        mov rdx, [rsp + 16]
+        mov [r15 + TAL_HOST_STACK], rcx
+        mov [r15 + TAL_GUEST_STACK], rdx
+        add rsp, 24
         .irp reg, r15, r14, r13, r12, rbp, rbx
         pop \reg
         .endr
         ret
 
 entry tal_abandon
-        mov rsp, [r15 + TAL_HOST_STACK]
         xor eax, eax
         jmp .Lleave
 
@@ -196,5 +196,10 @@ entry tal_service_gates
         .cfi_endproc
 
 entry tal_gates_end
+
+        .section .rodata
+        .p2align 2
+default_mxcsr:
+        .long DEFAULT_MXCSR
 
         .section .note.GNU-stack, "", @progbits

@@ -53,15 +53,11 @@ Instance::Instance(std::shared_ptr<const Module> module, std::span<const Grant> 
 
 // Laying out
 
-Word Instance::code_of(BlockId block) const {
-  return sandbox_.text().begin + module_->object().program.blocks[index(block)].span.begin;
-}
-
 Word Instance::value_of(const Operand& field) const {
   using enum Operand::Form;
   const auto value = static_cast<Word>(field.value);
   if (field.form == String) return sandbox_.constants() + value;
-  if (field.form == Block) return code_of(static_cast<BlockId>(value));
+  if (field.form == Block) return sandbox_.text().begin + module_->object().program.blocks[value].span.begin;
   if (field.form == Static) return address_of(in_context(module_->object().layout.statics[value]));
   return value;
 }
@@ -112,28 +108,10 @@ Word Instance::new_bytes(std::string_view contents) {
 
 // From the host to the guest
 
-Word& Instance::place(Registers& registers, Reg reg) const {
-  return is_overflow(reg) ? in_context(abi::overflow)[number(reg) - first_overflow] : registers[number(reg)];
-}
-
-// False if the guest halted.
-bool Instance::enter(BlockId block, Registers& registers) {
-  ThreadState& thread = this_thread;
-  if (!thread.prepared) prepare_thread();
-  if (watch_) Watch::ensure_started();
-  if (thread.depth > 0 && !host_stack_has_room())
+void Instance::check_thread() {
+  if (!this_thread.prepared) prepare_thread();
+  if (this_thread.depth > 0 && !host_stack_has_room())
     throw Stop(Reason::Stack, "stack overflow: calls between the guest and the host nest too deeply");
-
-  if (calls_++ == 0) sandbox_.deadline.advance();
-  ++thread.depth;
-  thread.running = &running_;
-  const bool returned = tal_enter(running_.r15, code_of(block), &registers);
-  thread.running = nullptr;
-  --thread.depth;
-  if (--calls_ == 0) sandbox_.deadline.advance();
-
-  if (!returned && !halted_) rethrow_failure();
-  return returned;
 }
 
 // Only a gate's own Trap is known to have left the heap whole.
@@ -159,15 +137,12 @@ void Instance::rethrow_failure() {
 }
 
 Typed<Word> Instance::run_main() {
-  Registers registers{};
-  if (enter(module_->object().program.main, registers)) throw Stop(Reason::Fault, "main returned");
+  const Program& program = module_->object().program;
+  if (enter(program.blocks[index(program.main)].span.begin)) throw Stop(Reason::Fault, "main returned");
   return *std::exchange(halted_, std::nullopt);
 }
 
-Word Instance::call(const Port& port, std::span<const Word> arguments) {
-  Registers registers{};
-  for (std::size_t i = 0; i < arguments.size(); ++i) place(registers, port.parameters[i].reg) = arguments[i];
-  if (enter(port.block, registers)) return registers[number(port.result.reg)];
+void Instance::halted_early() {
   halted_.reset();
   throw Stop(Reason::Exit, "the guest halted instead of returning");
 }

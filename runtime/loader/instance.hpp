@@ -40,10 +40,15 @@ class Instance : private Roots {
   [[nodiscard]] const Module& module() const { return *module_; }
   [[nodiscard]] bool in_call() const { return calls_ > 0; }
 
+  // Where an argument of the next call goes. Each must be given a word of its parameter's type.
+  Word& argument(Reg reg) { return place(arguments_, reg); }
   // These throw Stop, or what a grant threw, and the instance can be used again afterwards. The result
-  // lasts until the next allocation. Arguments must have the port's types.
+  // lasts until the next allocation.
   Typed<Word> run_main();
-  Word call(const Port& port, std::span<const Word> arguments);
+  Word call(const Port& port) {
+    if (!enter(port.entry)) halted_early();
+    return port.result.reg == r1 ? context_.results[0] : context_.results[1];
+  }
   Word new_bytes(std::string_view contents);
 
   // Roots that the host keeps: by number, in the order of a stack, and until the next call.
@@ -60,13 +65,17 @@ class Instance : private Roots {
   [[nodiscard]] std::span<Run, abi::size_classes> small_runs() const override { return context_.runs; }
 
   [[nodiscard]] Word* in_context(std::int32_t offset) const { return pointer_to(context_.r15()) + offset / 8; }
-  [[nodiscard]] Word& place(Registers& registers, Reg reg) const;
-  [[nodiscard]] Word code_of(BlockId block) const;
+  [[nodiscard]] Word& place(Registers& registers, Reg reg) const {
+    return number(reg) < first_overflow ? registers[number(reg)]
+                                        : in_context(abi::overflow)[number(reg) - first_overflow];
+  }
   [[nodiscard]] Word value_of(const Operand& field) const;
   void fill_context();
 
-  bool enter(BlockId block, Registers& registers);
-  void rethrow_failure();
+  bool enter(std::uint32_t entry);
+  static void check_thread();
+  [[noreturn]] void halted_early();
+  [[noreturn]] void rethrow_failure();
   bool on_gate(GateFrame& frame);
   void call_import(Registers& registers);
 
@@ -80,11 +89,32 @@ class Instance : private Roots {
   DebugSymbols debug_symbols_;
   std::optional<Watch> watch_;
 
+  Registers arguments_{};
   unsigned calls_ = 0;
   // Why a gate abandoned the guest. With neither, the sandbox did.
   std::optional<Typed<Word>> halted_;
   std::exception_ptr failure_;
 };
+
+// False if the guest halted. This is the whole cost of a call, so it is inline.
+inline bool Instance::enter(std::uint32_t entry) {
+  ThreadState& thread = this_thread;
+  if (!thread.prepared || thread.depth > 0) check_thread();
+  if (watch_) Watch::ensure_started();
+
+  const unsigned outer = calls_++;
+  if (outer == 0) sandbox_.deadline.advance();
+  ++thread.depth;
+  thread.running = &running_;
+  const bool returned = tal_enter(running_.r15, sandbox_.text().begin + entry, &arguments_);
+  thread.running = nullptr;
+  --thread.depth;
+  calls_ = outer;
+  if (outer == 0) sandbox_.deadline.advance();
+
+  if (!returned && !halted_) rethrow_failure();
+  return returned;
+}
 
 // Unpins, when it ends, what was pinned since it began.
 class Pins {

@@ -33,10 +33,10 @@ std::string_view name_of(Crossing crossing) {
   return names.at(index(crossing));
 }
 
-Port port_of(const Object& object, std::string_view name, const Signature& signature, BlockId block) {
+Port port_of(const Object& object, std::string_view name, const Signature& signature, std::uint32_t entry) {
   const Types& types = object.program.types;
   const Reg result = signature.result == TypeId::Float ? float_reg(1) : r1;
-  Port port{name, "(", {}, parameter_of(types, signature.result, result), true, block};
+  Port port{name, "(", {}, parameter_of(types, signature.result, result), true, entry};
   unsigned words = 0;
   unsigned floats = 0;
   for (const TypeId type : signature.parameters) {
@@ -44,6 +44,7 @@ Port port_of(const Object& object, std::string_view name, const Signature& signa
     port.parameters.push_back(parameter_of(types, type, in_float ? float_reg(++floats) : word_reg(++words)));
     port.type += port.parameters.size() > 1 ? ", " : "";
     port.type += name_of(port.parameters.back().crossing);
+    port.numeric = port.numeric && port.parameters.back().crossing < Crossing::String;
     port.usable = port.usable && type != TypeId::Never;
   }
   port.type += ") -> ";
@@ -82,7 +83,8 @@ Module::Module(std::string_view file) {
   for (const Import& need : object_.program.imports)
     imports_.push_back(port_of(object_, need.name, need.signature, {}));
   for (const Export& offer : object_.program.exports)
-    exports_.push_back(port_of(object_, offer.name, offer.signature, offer.block));
+    exports_.push_back(
+        port_of(object_, offer.name, offer.signature, object_.program.blocks[index(offer.block)].span.begin));
   symbols_ = optional_section(file, ".symtab");
   symbol_names_ = optional_section(file, ".strtab");
 }

@@ -12,6 +12,7 @@
 namespace tal::runtime {
 
 // How a host sees a type. Whatever has no other name is a Value, which it can only hold and give back.
+// Those before String are numbers.
 enum class Crossing : std::uint8_t { Int, Float, Bool, Unit, String, Bytes, Value };
 
 struct Parameter {
@@ -40,8 +41,9 @@ struct Port {
   std::string type;  // such as "(int, string) -> bool"
   std::vector<Parameter> parameters;
   Parameter result;
-  bool usable = true;  // whether it has at most max_parameters, and each has a type and a register
-  BlockId block{};     // of an export
+  bool usable = true;       // whether it has at most max_parameters, and each has a type and a register
+  std::uint32_t entry = 0;  // of an export: where its code starts in the text
+  bool numeric = true;      // whether no parameter is an object
 
   // Spaces don't count.
   [[nodiscard]] bool has_type(std::string_view text) const;

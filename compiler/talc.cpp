@@ -20,7 +20,7 @@ class CommandLine {
         "A file's extension picks its language: .sf (System F), .ml (OCaml's core), .rkt, .lam or .tal.\n"
         "Exit status: 0 success, 1 input rejected, 2 bad command line or file, 3 the program trapped, 70 a bug in "
         "talc.\n"
-        "Example: talc run examples/factorial.sf");
+        "Example: echo '6 * 7' | talc run --lang=sf -");
 
     CLI::App& run = add("run", "Compile, check and run natively", run_command);
     run.add_option("--timeout", request.limits.seconds, "Stop the program after this long")
@@ -68,7 +68,7 @@ class CommandLine {
             "--lang", [this](const std::string& given) { request.language = language_of("." + given); },
             "The language, where the extension does not tell")
         ->check(tal::one_of("language", {language_names.begin(), language_names.end()}))
-        ->type_name("");
+        ->option_text("sf|ml|rkt|lam|tal");
     command
         .add_option_function<std::string>(
             "-O",
@@ -98,7 +98,7 @@ class CommandLine {
     command.add_option_function<std::string>("--stage", choose, "Which stage")
         ->check(tal::one_of("stage", choices))
         ->required()
-        ->type_name("");
+        ->option_text(CLI::detail::join(choices, "|"));
   }
 
   static void add_megabytes(CLI::App& command, const std::string& flag, std::size_t& bytes,

@@ -27,7 +27,8 @@ Language language_for(const Request& request, const std::string& path) {
 void read_inputs(const Request& request, Compilation& compilation) {
   for (const std::string& path : request.paths) {
     if (path == "-") language_for(request, path);
-    compilation.add(tal::display_name(path), tal::read_file(path));
+    compilation.name = tal::display_name(path);
+    compilation.add(compilation.name, tal::read_file(path));
     compilation.language = language_for(request, path);
   }
 }
@@ -58,6 +59,9 @@ int perform(const Request& request, Compilation& compilation, Command& command) 
       tal::write_stderr("talc: internal error: a checker refused what the compiler made. This is a bug in talc.\n");
     }
     return failure.status;
+  } catch (const tal::FileError& error) {
+    if (request.json) report(compilation, {{{{}, error.what(), "File"}}}, true);
+    throw;
   }
 }
 

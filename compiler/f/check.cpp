@@ -84,7 +84,7 @@ class TermChecker {
   };
 
   TypeId infer(TermId id) {
-    require(!visited_[index(id)], {id, "T-Term"}, "a term has one parent", "this term is used in two places");
+    require(!visited_[index(id)], {id, "Tree"}, "a term has one parent", "this term is used in two places");
     visited_[index(id)] = true;
     Term& term = program_[id];
     return term.type = boost::variant2::visit([&](auto& form) { return check(id, form); }, term.form);
@@ -144,8 +144,8 @@ class TermChecker {
     if (types_.kind(expected) != Kind::Var || types_.kind(found) != Kind::Var) return;
     const std::string& name = types_.name(static_cast<TypeVarId>(types_[expected].id));
     if (name == types_.name(static_cast<TypeVarId>(types_[found].id))) {
-      why.notes.push_back(
-          fmt::format("two type variables are called {}, and the inner hides the outer; rename one", name));
+      why.notes.push_back(fmt::format(
+          "two type variables are called {}, and the inner ({}_2 here) hides the outer; rename one", name, name));
     }
   }
 

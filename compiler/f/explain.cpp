@@ -17,10 +17,11 @@ namespace {
 using Judgment = tal::Inference::Line;
 using Verdict = tal::Inference::Outcome;
 
-constexpr std::array<Rule, 23> rule_table{{
+constexpr std::array<Rule, 25> rule_table{{
     {"T-Var", "x: τ ∈ Γ", "Δ; Γ ⊢ x : τ", "A variable that nothing binds has no value to give."},
     {"T-Type", "each variable of τ is in Δ\neach type name has its arguments", "Δ ⊢ τ",
      "A type variable that no Fun or forall binds stands for nothing."},
+    {"T-Const", "c is a literal of type τ", "Δ; Γ ⊢ c : τ", "A literal's form gives its type."},
     {"T-Fun", "Δ ⊢ τ₁\nΔ; Γ, x: τ₁ ⊢ e : τ₂", "Δ; Γ ⊢ fun (x: τ₁). e : τ₁ -> τ₂",
      "Callers rely on the parameter's type to know what to pass."},
     {"T-App", "Δ; Γ ⊢ e₁ : τ₁ -> τ₂\nΔ; Γ ⊢ e₂ : τ₁", "Δ; Γ ⊢ e₁ e₂ : τ₂",
@@ -36,6 +37,7 @@ constexpr std::array<Rule, 23> rule_table{{
      "Δ; Γ ⊢ let rec f₁: τ₁ = e₁ and … in e : τ",
      "Recursive calls trust the declared type, so the body must keep that promise. And only a function can mention "
      "itself before it has a value. fix f(x: τ₁): τ₂. e declares f as τ₁ -> τ₂."},
+    {"T-Tuple", "Δ; Γ ⊢ eᵢ : τᵢ", "Δ; Γ ⊢ (e₁, …, eₙ) : (τ₁, …, τₙ)", "A projection relies on each field's type."},
     {"T-Proj", "Δ; Γ ⊢ e : (τ₁, …, τₙ)\n1 ≤ i ≤ n", "Δ; Γ ⊢ #i e : τᵢ",
      "A projection is a bare load, with no test at run time. Past the last field it would read another object's "
      "memory."},
@@ -118,6 +120,7 @@ class Instance {
     }
     std::set<VarId> free;
     find_free(error_.term, free);
+    find_free(error_.culprit, free);
     std::vector<std::string> gamma;
     for (const VarId variable : free)
       gamma.push_back(program_[variable].name + ": " + types_.brief(program_[variable].type));

@@ -16,7 +16,7 @@ struct Rule {
   std::string_view reason;  // what could go wrong without it
 };
 
-// The rules of specs/system-f.md that a program can break.
+// The rules of specs/system-f.md.
 std::span<const Rule> rules();
 
 // Whole lines that show a rule in general, or nothing if the name is not a rule's.

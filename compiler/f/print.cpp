@@ -159,7 +159,9 @@ class TermPrinter {
   }
 
   void write_list(std::span<const TermId> terms, std::string_view close = ")", const std::vector<bool>& writable = {}) {
-    const bool spread = terms.size() > 1 && std::ranges::any_of(terms, [&](TermId term) { return is_heavy(term); });
+    std::size_t weight = 0;
+    for (const TermId term : terms) weight += depth_ ? 0 : weights_[index(term)];
+    const bool spread = terms.size() > 1 && weight > heaviest_on_a_line;
     put("(");
     ++indent_;
     for (std::size_t i = 0; i < terms.size(); ++i) {

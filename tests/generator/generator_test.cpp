@@ -5,9 +5,7 @@
 
 #include <cstdlib>
 
-#include "compiler/f/check.hpp"
 #include "compiler/f/evaluate.hpp"
-#include "compiler/sf/parser.hpp"
 #include "tests/support/console.hpp"
 #include "tests/support/routes.hpp"
 
@@ -25,8 +23,7 @@ std::uint64_t setting(const char* name, std::uint64_t otherwise) {
 std::optional<Expected> meaning_of(const std::string& text) {
   constexpr std::uint64_t most_steps = 200'000;
   constexpr std::size_t most_output = 100'000;
-  talc::f::Program program = talc::sf::parse(tal::SourceMap().add(std::string(generated_path), text));
-  talc::f::check(program);
+  const talc::f::Program program = read_checked(text);
   Capture console;
   Expected expected;
   try {
@@ -77,7 +74,8 @@ TEST_CASE("a generated program has one meaning at every stage, in every mode") {
 
 TEST_CASE("shrinking keeps the fault and little else") {
   const std::string text = "let f = fun (x: int). (x * 7, x + 1) in let unused = (1, 2) in #1 (f 2) - #2 (f 3)";
-  CHECK(shrink(text, [](const std::string& candidate) { return contains(candidate, "* 7"); }) == "1 * 7\n");
+  CHECK(shrink(text, [](const std::string& candidate) { return contains(candidate, "* 7"); }) ==
+        "fun (x: int). x * 7\n");
 }
 
 }  // namespace

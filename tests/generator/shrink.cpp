@@ -4,8 +4,8 @@
 #include "compiler/f/check.hpp"
 #include "compiler/f/children.hpp"
 #include "compiler/f/print.hpp"
-#include "compiler/sf/parser.hpp"
 #include "tests/generator/generator.hpp"
+#include "tests/support/routes.hpp"
 
 namespace tests {
 namespace {
@@ -18,8 +18,7 @@ class Shrinker {
  public:
   Shrinker(const std::string& text, const std::function<bool(const std::string&)>& still_fails)
       : still_fails_(still_fails), best_(text) {
-    program_ = talc::sf::parse(tal::SourceMap().add("generated.sf", text));
-    f::check(program_);
+    program_ = read_checked(text);
   }
 
   std::string run() {
@@ -27,10 +26,33 @@ class Shrinker {
       before = best_.size();
       simplify(program_.root);
     }
+    drop_declarations();
     return best_;
   }
 
  private:
+  // Declarations are not in the tree, but each has a line of its own.
+  void drop_declarations() {
+    for (std::size_t end = best_.size(); end > 1;) {
+      const std::size_t start = best_.rfind('\n', end - 2) + 1;
+      const std::string_view line = std::string_view(best_).substr(start, end - start);
+      std::string rest = best_.substr(0, start) + best_.substr(end);
+      if (line.starts_with("and ") && line.ends_with(" in\n")) rest.insert(start - 1, " in");
+      if (line.starts_with("let data ") && !line.ends_with(" in\n")) rest.replace(start, 3, "let");
+      if (reads_and_checks(rest) && still_fails_(rest)) best_ = std::move(rest);
+      end = std::min(start, best_.size());
+    }
+  }
+
+  static bool reads_and_checks(const std::string& text) {
+    try {
+      read_checked(text);
+      return true;
+    } catch (const tal::Rejected&) {
+      return false;
+    }
+  }
+
   void simplify(f::TermId term) {
     while (replace_by_smaller(term)) {
     }

@@ -6,6 +6,8 @@
 #include <algorithm>
 
 #include "compiler/driver/views.hpp"
+#include "compiler/f/check.hpp"
+#include "compiler/sf/parser.hpp"
 #include "runtime/run.hpp"
 #include "tal/source/files.hpp"
 #include "tests/support/console.hpp"
@@ -140,6 +142,12 @@ std::optional<std::string> stated(std::string_view text, std::string_view marker
   if (at == std::string_view::npos) return std::nullopt;
   const std::string_view rest = text.substr(at + marker.size());
   return std::string(rest.substr(0, rest.find('\n')));
+}
+
+talc::f::Program read_checked(const std::string& text) {
+  talc::f::Program program = talc::sf::parse(tal::SourceMap().add("test.sf", text));
+  talc::f::check(program);
+  return program;
 }
 
 Case read_case(const std::string& path) {

@@ -39,6 +39,9 @@ struct Fault {
 // other. The CAM and --paper may refuse a program that has what they lack.
 std::optional<Fault> find_fault(const Subject& subject, const Expected& expected, const Routes& routes = {});
 
+// Parses and checks .sf. Throws Rejected.
+talc::f::Program read_checked(const std::string& text);
+
 // What a case file asks for in its comments, and in the .in and .out files beside it: see tests/cases/README.md.
 struct Case {
   Subject subject;

@@ -48,7 +48,7 @@ TEST_CASE("each file is a module") {
   CHECK(Translation({shapes, list, main}).outcome() == "1109");
   CHECK(Translation({main, list, shapes}).outcome().starts_with("1:6: unbound module `Shapes`"));
   CHECK(Translation({shapes, list, shapes}).outcome() == "1:1: an earlier file is also the module Shapes");
-  CHECK(Translation("").outcome().empty());
+  CHECK(Translation("(* *)").outcome().empty());
 }
 
 TEST_CASE("a program has only the definitions and imports that it reaches") {

@@ -12,9 +12,10 @@ const External* external_at(const Expr& expr) {
 }
 
 // Where ocamlopt departs from its habit.
-bool goes_left_to_right(const External& external, TypeId first) {
-  if (external.form == External::Form::Primitive) return external.prim == Prim::BytesSet;
-  return external.operation == Operation::Compare && (first == TypeId::Int || first == TypeId::Float);
+bool goes_left_to_right(const External& external, bool scalar) {
+  if (external.form == External::Form::Primitive)
+    return external.prim == Prim::StringGet || external.prim == Prim::BytesSet;
+  return external.operation == Operation::Compare && scalar;
 }
 
 }  // namespace
@@ -44,7 +45,8 @@ TermId Elaborator::call_external(const External& external, Ty* type, std::span<c
   if (external.form == External::Form::AndThen || external.form == External::Form::OrElse) {
     return expand(external, type, {expression(*arguments[0]), expression(*arguments[1])});
   }
-  const bool forward = goes_left_to_right(external, lower_(resolve(type)->parts[0]));
+  const TypeId first = lower_(resolve(type)->parts[0]);
+  const bool forward = goes_left_to_right(external, first == TypeId::Float || deriver_.is_immediate(first));
   Operands given = operands(arguments, external.arity, forward ? Direction::LeftToRight : Direction::RightToLeft);
   const std::vector<TermId> extra(given.terms.begin() + static_cast<std::ptrdiff_t>(external.arity), given.terms.end());
   given.terms.resize(external.arity);

@@ -131,7 +131,6 @@ std::optional<TermId> Deriver::through_general_instance(Operation operation, Typ
   return call;
 }
 
-// Whether OCaml has its values as integers.
 bool Deriver::is_immediate(TypeId type) const {
   if (type == TypeId::Int || type == TypeId::Unit) return true;
   return types_.kind(type) == Kind::Data && type != TypeId::Exn &&

@@ -31,6 +31,8 @@ class Deriver {
   TermId function(Operation operation, TypeId type);
   // Evaluates each operand once, but in no particular order.
   TermId apply(Operation operation, TypeId type, const std::vector<TermId>& operands);
+  // Whether OCaml has the type's values as integers.
+  [[nodiscard]] bool is_immediate(TypeId type) const;
 
  private:
   using Variables = std::vector<VarId>;
@@ -52,7 +54,7 @@ class Deriver {
   TermId body(Operation operation, TypeId type, const Variables& operands);
   std::optional<TermId> through_general_instance(Operation operation, TypeId type, const Variables& operands);
   std::optional<TermId> in_place(Operation operation, TypeId type, const std::vector<TermId>& operands);
-  [[nodiscard]] bool is_immediate(TypeId type) const;
+
   TermId immediate(TypeId type, TermId value);
   TermId read(const Part& part);
   std::vector<Part> record_parts(TypeId type, VarId record);

@@ -281,7 +281,7 @@ void Inference::infer(If& choice, Expr& expr) {
     check(*choice.yes, expr.type);
     return check(*choice.no, expr.type);
   }
-  check(*choice.yes, unit_);
+  expect({choice.yes->span, unit_, "branch of an `if` without `else`"}, type_of(*choice.yes));
   expect({expr.span, expr.type, "`if` without `else`"}, unit_);
 }
 

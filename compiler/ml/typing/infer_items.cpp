@@ -48,6 +48,13 @@ bool is_value_match(const Match& match) {
          std::ranges::all_of(match.values.list, quiet);
 }
 
+// `lazy v`, where a second suspension would be as good as the first.
+bool is_lazy_value(const Apply& call) {
+  const auto* head = as<Variable>(*call.function);
+  return head != nullptr && head->path.in_library && head->path.modules[0] == "Lazy" &&
+         is_value(*as<Function>(*call.arguments[0])->clauses.list[0].body);
+}
+
 bool crosses_to_host(Ty* type) {
   type = resolve(type);
   if (type->form != Ty::Form::Named) return type->form == Ty::Form::Tuple && type->parts.empty();
@@ -65,6 +72,7 @@ bool is_value(const Expr& expr) {
   if (const auto* get = as<GetField>(expr)) return !get->label->writable && is_value(*get->record);
   if (const auto* annotated = as<Annotated>(expr)) return is_value(*annotated->inner);
   if (const auto* local = as<Local>(expr)) return is_value_item(*local->item) && is_value(*local->body);
+  if (const auto* call = as<Apply>(expr)) return is_lazy_value(*call);
   if (const auto* match = as<Match>(expr)) return is_value_match(*match);
   if (const auto* choice = as<If>(expr))
     return choice->no != nullptr && are_values({choice->test, choice->yes, choice->no});
@@ -169,7 +177,9 @@ void Inference::declare(LetItem& let, Span /*span*/) {
   } else {
     for (Binding& binding : let.bindings) {
       begin_definition();
+      context_.defining.push_back(as_variable(*binding.clause().pattern));
       simple_binding(binding);
+      context_.defining.pop_back();
     }
   }
   context_.exports = exports;
@@ -260,6 +270,18 @@ void Inference::simple_binding(Binding& binding) {
   owner.insert(relaxed ? owner.end() : owner.begin(), generics.begin(), generics.end());
 }
 
+// Applies a recursive function's result annotation early, so that it can resolve names in the whole group.
+void Inference::anticipate(const Expr& value, Ty* type) {
+  std::size_t parameters = 0;
+  const Expr* body = &value;
+  for (; as<Function>(*body) != nullptr; ++parameters) body = as<Function>(*body)->clauses.list[0].body;
+  const auto* annotated = as<Annotated>(*body);
+  if (annotated == nullptr) return;
+  Ty* shape = translate(*annotated->type);
+  for (; parameters > 0; --parameters) shape = types_.arrow(fresh(), shape);
+  expect({value.span, type, "expression"}, shape);
+}
+
 // The members of a group share their type variables, so each can pass its own on to the others.
 void Inference::recursive_bindings(std::vector<Binding>& bindings) {
   const bool functions = std::ranges::all_of(bindings, is_function);
@@ -270,6 +292,7 @@ void Inference::recursive_bindings(std::vector<Binding>& bindings) {
     if (as_variable(*clause.pattern) == nullptr) reject_syntax(clause.pattern->span, "`let rec` can define only names");
     if (binding.scheme && !functions) unsupported(binding.span, "polymorphic recursive values other than functions");
     binding.scheme ? void(declared_value(binding)) : check_pattern(clause, fresh());
+    if (!binding.scheme) anticipate(*binding.value, clause.bound[0]->type);
     if (!is_function(binding)) clause.bound[0]->unfinished = context_.functions;
   }
   for (const Binding& binding : bindings)

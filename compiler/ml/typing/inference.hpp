@@ -47,7 +47,8 @@ class Inference {
     TypeLevel level = outermost_level;
     std::uint32_t functions = 0;  // how many enclose this point
     NamedTypes type_variables = {};
-    TypeLevel annotation_level = outermost_level;  // that of a new 'a; generic_level where there may be none
+    TypeLevel annotation_level = outermost_level;   // that of a new 'a; generic_level where there may be none
+    std::vector<const BindPattern*> defining = {};  // the names of the enclosing definitions without `rec`, or nulls
   };
 
   template <class T>
@@ -92,6 +93,7 @@ class Inference {
   void declare(OpenItem& open, Span span);
   void simple_binding(Binding& binding);
   void recursive_bindings(std::vector<Binding>& bindings);
+  void anticipate(const Expr& value, Ty* type);
   Value* declared_value(Binding& binding);
   void check_declared(Binding& binding);
   void close_variables(std::vector<Ty*>& variables, std::span<Ty* const> declared, const Expr& value);

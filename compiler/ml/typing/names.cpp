@@ -85,7 +85,20 @@ const Scope& Inference::module(const Path& path) { return module(path, path.modu
 
 const Scope& Inference::scope_of(const Path& path) { return module(path, path.modules.size()); }
 
-Value& Inference::value_named(const Path& path) { return force(found_in<Value>(scope_of(path), path, "value")); }
+Value& Inference::value_named(const Path& path) {
+  const Scope& scope = scope_of(path);
+  if (Value* found = scope.find<Value>(path.name)) return force(*found);
+  const auto own = [&](const BindPattern* name) { return name != nullptr && name->name == path.name; };
+  if (path.modules.empty() && std::ranges::any_of(context_.defining, own)) {
+    throw tal::Rejected({path.span,
+                         fmt::format("unbound value `{}`", path.name),
+                         "Scope",
+                         {},
+                         {},
+                         {"a definition that uses itself needs `let rec`"}});
+  }
+  reject_unknown("value", path.modules, path.name, path.span, scope.names<Value>());
+}
 
 Value& Inference::force(Value& value) {
   if (value.type != nullptr) return value;

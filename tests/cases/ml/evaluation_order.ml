@@ -26,6 +26,7 @@ let () =
   (p "r" [| 1 |]).(p "i" 0) <- p "v" 1; line ();
   Bytes.set (p "r" (Bytes.create 1)) (p "i" 0) (p "v" 'a'); line ();
   p "r" (ref 1) := p "v" 1; line ();
+  ignore (p "s" "a").[p "i" 0]; ignore (compare (p "a" true) (p "b" true)); line ();
   for _ = p "a" 1 to p "b" 0 do () done; line ();
   print_int (compare (p "a" 1) (p "b" 1)); print_int (compare (p "a" [ 1 ]) (p "b" [ 1 ])); line ();
   Printf.printf "<%d %s>" (p "a" 1) (p "b" "x"); line ();

@@ -32,3 +32,7 @@ type 'a stream = Cons of 'a * (unit -> 'a stream)
 let rec ones = Cons (1, fun () -> ones)
 let rec commands = [ "count", length ] and length () = List.length commands
 let () = let (Cons (a, rest)) = ones in let (Cons (b, _)) = rest () in Printf.printf "%d %d %d\n" (fib 80) (a + b) (length ())
+let rec measure n = (build n).size + 1
+and build n : old = { size = n; label = "" }
+let finished = lazy []
+let () = print_int (measure 1 + List.length (1 :: Lazy.force finished) + List.length ("a" :: Lazy.force finished))

@@ -1,0 +1,102 @@
+// Makes recursion cheaper: inlines a small function into itself, and tests for the base cases before each call.
+#include <algorithm>
+#include <utility>
+
+#include "compiler/ir/effects.hpp"
+#include "compiler/ir/flow.hpp"
+#include "compiler/optimise/budgets.hpp"
+#include "compiler/optimise/copier.hpp"
+#include "compiler/optimise/edit.hpp"
+#include "compiler/optimise/passes.hpp"
+
+namespace talc::optimise {
+namespace {
+
+constexpr int most_unrollings = 2;
+
+// The last comes first, so that inlining one leaves the others where they are.
+std::vector<Site> recursive_calls(const Function& function, FunctionId id) {
+  std::vector<Site> sites;
+  for (std::size_t i = 0; i < function.blocks.size(); ++i) {
+    const std::vector<Declaration>& declarations = function.blocks[i].declarations;
+    for (auto position = static_cast<std::uint32_t>(declarations.size()); position-- > 0;) {
+      const Declaration& each = declarations[position];
+      if (is<Call>(each) && each.arguments[0] == Atom::of(function.name)) sites.push_back({id, block_id(i), position});
+    }
+  }
+  return sites;
+}
+
+// By block: whether it is on a short way, free of effects, from the entry to a return.
+std::vector<bool> base_case_blocks(const Function& function) {
+  std::vector<bool> is_base(function.blocks.size());
+  std::vector<std::size_t> cost(function.blocks.size(), budget::peeled + 1);
+  cost[0] = 0;
+  for (std::size_t i = 0; i < cost.size(); ++i) {
+    const Block& block = function.blocks[i];
+    const std::size_t total = cost[i] + size_of(block);
+    is_base[i] = total <= budget::peeled && block.handler == BlockId::None &&
+                 std::ranges::none_of(block.declarations, has_effect);
+    for (const Edge& edge : block.terminator.edges) {
+      if (is_base[i]) cost[index(edge.target)] = std::min(cost[index(edge.target)], total);
+    }
+  }
+  for (std::size_t i = cost.size(); i-- > 0;) {
+    const Terminator& last = function.blocks[i].terminator;
+    const auto leads_on = [&](const Edge& edge) { return index(edge.target) > i && is_base[index(edge.target)]; };
+    is_base[i] = is_base[i] && (is<Return>(last) || std::ranges::any_of(last.edges, leads_on));
+  }
+  return is_base;
+}
+
+// A function that deals with the base cases, and otherwise starts again by calling the original.
+std::optional<Function> base_cases(const Function& original) {
+  const std::vector<bool> is_base = base_case_blocks(original);
+  if (!is_base[0]) return std::nullopt;
+  Function function = original;
+  Atoms arguments = atoms_of(function.blocks[0].parameters);
+  arguments.insert(arguments.begin(), Atom::of(function.name));
+  const BlockId otherwise = add_block(function, {{}, {}, {TailCall{}, std::move(arguments), {}, function.span}});
+  for (std::size_t i = 0; i < is_base.size(); ++i) {
+    for (Edge& edge : function.blocks[i].terminator.edges) {
+      if (index(edge.target) <= i || !is_base[index(edge.target)]) edge = {otherwise};
+    }
+  }
+  sort_blocks(function);
+  return function;
+}
+
+std::size_t total_size(const Function& function) {
+  std::size_t size = 0;
+  for (const Block& block : function.blocks) size += size_of(block);
+  return size;
+}
+
+bool inline_into_itself(Workspace& work, Copier& copier, FunctionId id, const Function& body, std::size_t most) {
+  const std::vector<Site> sites = recursive_calls(work.program[id], id);
+  const std::size_t added = sites.size() * total_size(body);
+  if (sites.empty() || total_size(work.program[id]) + added > most || !work.spend(added)) return false;
+  for (const Site site : sites) inline_at(work.program, site, copier.copy(body).blocks);
+  work.touch(id);
+  return true;
+}
+
+}  // namespace
+
+void unroll(Workspace& work) {
+  const Census& census = work.census();
+  Copier copier(work.program);
+  for (const FunctionId id : work.changed_functions()) {
+    const Census::OfFunction& known = census[id];
+    if (!known.recursive || known.size != known.own_size || !work.program[id].type_parameters.empty()) continue;
+    const Function original = work.program[id];
+    // Where calls form a chain, the base case is met once, and the early test would be paid at every link.
+    const bool branches = recursive_calls(original, id).size() > 1 || has_loop(original);
+    for (int i = 0; i < most_unrollings && inline_into_itself(work, copier, id, original, budget::unrolled); ++i) {
+    }
+    const std::optional<Function> test = branches ? base_cases(original) : std::nullopt;
+    if (test) inline_into_itself(work, copier, id, *test, budget::largest_host);
+  }
+}
+
+}  // namespace talc::optimise

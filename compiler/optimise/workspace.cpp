@@ -1,0 +1,54 @@
+#include "compiler/optimise/workspace.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "compiler/ir/flow.hpp"
+#include "compiler/ir/scope.hpp"
+
+namespace talc::optimise {
+
+Workspace::Workspace(Program& subject) : program(subject) {
+  for (const FunctionId function : live_functions(program)) sort_blocks(program[function]);
+}
+
+const Census& Workspace::census() {
+  if (!census_) census_ = take_census(program);
+  return *census_;
+}
+
+void Workspace::touch(FunctionId function) {
+  if (index(function) >= changed_at_.size()) changed_at_.resize(program.functions.size(), now_ - 1);
+  if (std::exchange(changed_at_[index(function)], now_) != now_) touched_.push_back(function);
+}
+
+std::vector<FunctionId> Workspace::changed_functions() {
+  std::vector<FunctionId> functions = census().order;
+  std::erase_if(functions, [&](FunctionId function) { return !changed(function); });
+  return functions;
+}
+
+bool Workspace::spend(std::size_t size) {
+  if (size > budget_) return false;
+  budget_ -= size;
+  return true;
+}
+
+bool Workspace::run(Pass pass) {
+  auto last = std::ranges::find(last_runs_, pass, &LastRun::pass);
+  if (last == last_runs_.end()) last = last_runs_.insert(last, {pass, 0});
+  if (last->time > last_change_) return false;
+  changed_at_.resize(program.functions.size(), now_);
+  since_ = std::exchange(last->time, ++now_);
+  pass(*this);
+  if (touched_.empty()) return false;
+  for (const FunctionId function : touched_) {
+    if (!program[function].blocks.empty()) sort_blocks(program[function]);
+  }
+  touched_.clear();
+  census_.reset();
+  last_change_ = now_;
+  return true;
+}
+
+}  // namespace talc::optimise

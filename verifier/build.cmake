@@ -15,6 +15,8 @@ option(TAL_WERROR "Treat warnings as errors" OFF)
 option(TAL_UNITY "Compile each folder as one unit: quicker from scratch, slower after an edit" ON)
 # Plain structs are filled in part on purpose, and leave the rest to their defaults.
 add_compile_options(-Wall -Wextra -Wno-missing-field-initializers $<$<BOOL:${TAL_WERROR}>:-Werror>)
+# g++ 12 reports both of these inside Boost's small_vector and variant, on paths that can't be taken.
+add_compile_options("$<$<COMPILE_LANG_AND_ID:CXX,GNU>:-Wno-stringop-overread;-Wno-maybe-uninitialized>")
 
 find_package(Boost 1.74 REQUIRED)
 find_package(fmt REQUIRED)

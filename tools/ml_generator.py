@@ -292,7 +292,8 @@ class Generator:
             return f"mark {self.fresh('')} {self.dice.choice(places)()}"
         name = self.fresh("cell")
         work = self.expression(UNIT, [*scope, (name, Type("ref", (of,)))], depth + 1)
-        return f"let {name} = ref {self.expression(of, scope, depth)} in {work}; !{name}"
+        # Without the mark, ocamlopt 4.13 can crash on this inside an allocation.
+        return f"let {name} = ref {self.expression(of, scope, depth)} in {work}; mark 0 !{name}"
 
     def assignment(self, of: Type, scope: Scope, depth: int) -> str:
         """A function is never stored, as it could then call itself without fuel."""

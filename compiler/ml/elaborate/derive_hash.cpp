@@ -108,7 +108,7 @@ TermId Deriver::describe_part(const Part& part) {
   const auto arm = [&](std::uint32_t constructor, const Variables& fields) {
     return terms_.string(fields.empty() ? std::to_string(numbers[constructor]) : "_");
   };
-  return cases(part.type, part.variable, arm, {});
+  return terms_.naming({read(part)}, [&](const Variables& name) { return cases(part.type, name[0], arm, {}); });
 }
 
 }  // namespace talc::ml

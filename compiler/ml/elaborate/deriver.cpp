@@ -158,9 +158,7 @@ std::vector<Deriver::Part> Deriver::constructor_parts(TypeId type, std::uint32_t
   std::vector<Part> parts;
   for (const Field& field : types_.constructor_fields(type, constructor))
     parts.push_back({field.type, fields[parts.size()]});
-  const Declaration* declaration = lowering_.declaration(type);
-  const bool inlined = declaration != nullptr && declaration->constructors[constructor]->record != nullptr;
-  return inlined ? record_parts(parts[0].type, fields[0]) : parts;
+  return lowering_.has_inline_record(type, constructor) ? record_parts(parts[0].type, fields[0]) : parts;
 }
 
 TermId Deriver::cases(TypeId type, VarId subject, const ArmBody& arm, const std::function<TermId()>& late) {

@@ -1,5 +1,6 @@
 #include "compiler/ml/elaborate/type_lowering.hpp"
 
+#include <algorithm>
 #include <utility>
 
 namespace talc::ml {
@@ -118,6 +119,13 @@ std::uint32_t TypeLowering::number(const ConstructorInfo& constructor) {
   for (Ty* field : constructor.fields) added.fields.push_back({(*this)(field)});
   all.push_back(std::move(added));
   return exceptions_[&constructor] = static_cast<std::uint32_t>(all.size() - 1);
+}
+
+bool TypeLowering::has_inline_record(TypeId data, std::uint32_t constructor) const {
+  if (const Declaration* known = declaration(data)) return known->constructors[constructor]->record != nullptr;
+  return data == TypeId::Exn && std::ranges::any_of(exceptions_, [&](const auto& exception) {
+           return exception.second == constructor && exception.first->record != nullptr;
+         });
 }
 
 const Declaration* TypeLowering::declaration(TypeId data) const {

@@ -29,6 +29,7 @@ class TypeLowering {
   std::uint32_t number(const ConstructorInfo& constructor);
   // Null for bool and exn.
   [[nodiscard]] const Declaration* declaration(TypeId data) const;
+  [[nodiscard]] bool has_inline_record(TypeId data, std::uint32_t constructor) const;
 
  private:
   struct Lowered {

@@ -40,7 +40,8 @@ std::string excerpt(const Location& place, Span span, std::string_view style, bo
   const std::size_t begin = std::min(span.begin - line_start, line.size());
   const std::size_t first = begin > before ? whole_character(begin - before / 2) : 0;
   const std::size_t last = whole_character(std::min(line.size(), begin + after));
-  const std::size_t end = std::min<std::size_t>(begin + (std::max(span.end, span.begin) - span.begin), last);
+  const std::size_t end =
+      whole_character(std::min<std::size_t>(begin + (std::max(span.end, span.begin) - span.begin), last));
 
   const std::string left = first > 0 ? "…" + as_displayed(line.substr(first, begin - std::min(first, begin)))
                                      : as_displayed(line.substr(0, begin));

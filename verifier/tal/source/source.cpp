@@ -132,7 +132,7 @@ const Source& SourceMap::add(std::string path, std::string_view bytes, bool buil
   // Offset 0 is nowhere, and the end of each file has an offset of its own.
   const std::size_t base = sources_.empty() ? 1 : sources_.back().base + sources_.back().text.size() + 1;
   Source& source = sources_.emplace_back(Source{std::move(path), "", static_cast<std::uint32_t>(base), built_in});
-  std::vector<std::uint32_t>& starts = line_starts_.emplace_back(1, 0);
+  Landmarks& landmarks = landmarks_.emplace_back();
   if (base + bytes.size() > max_source_size) {
     throw Rejected({source.span(0, 0), fmt::format("the source is over {} MB", max_source_size >> 20U), "Limit"});
   }
@@ -141,8 +141,11 @@ const Source& SourceMap::add(std::string path, std::string_view bytes, bool buil
     throw Rejected({source.span(0, 0), fmt::format("this file is {}", what), "File"});
   }
   source.text = std::move(text);
-  for (std::size_t at = 0; (at = source.text.find('\n', at)) != std::string::npos;) {
-    starts.push_back(static_cast<std::uint32_t>(++at));
+  for (std::uint32_t at = 0; at < source.text.size(); ++at) {
+    if (source.text[at] == '\n') landmarks.line_starts.push_back(at + 1);
+    if (static_cast<unsigned char>(source.text[at]) < 0x80) continue;
+    for (std::size_t size = character_at(source.text, at).size; size > 1; --size)
+      landmarks.trailing_bytes.push_back(++at);
   }
   return source;
 }
@@ -151,15 +154,15 @@ Location SourceMap::locate(std::uint32_t offset) const {
   const auto after = std::ranges::upper_bound(sources_, offset, {}, &Source::base);
   if (after == sources_.begin()) return {};
   const Source& source = *std::prev(after);
-  const std::vector<std::uint32_t>& starts = line_starts_[static_cast<std::size_t>(after - sources_.begin() - 1)];
+  const auto& [starts, trailing] = landmarks_[static_cast<std::size_t>(after - sources_.begin() - 1)];
   const std::size_t position = std::min<std::size_t>(offset - source.base, source.text.size());
   const auto next = std::ranges::upper_bound(starts, position);
   const std::size_t start = *std::prev(next);
   const std::size_t end = next == starts.end() ? source.text.size() : *next - 1;
-  Location location{&source, static_cast<std::uint32_t>(next - starts.begin()), 1,
-                    std::string_view(source.text).substr(start, end - start)};
-  for (std::size_t at = start; at < position; at += character_at(source.text, at).size) ++location.column;
-  return location;
+  const auto skipped = std::ranges::lower_bound(trailing, position) - std::ranges::lower_bound(trailing, start);
+  return {&source, static_cast<std::uint32_t>(next - starts.begin()),
+          static_cast<std::uint32_t>(position - start + 1) - static_cast<std::uint32_t>(skipped),
+          std::string_view(source.text).substr(start, end - start)};
 }
 
 std::string unexpected_character(std::string_view text, std::size_t position) {

@@ -41,8 +41,14 @@ class SourceMap {
   [[nodiscard]] const std::deque<Source>& sources() const { return sources_; }
 
  private:
+  // Sorted positions in a text, with which a place is found without reading its line.
+  struct Landmarks {
+    std::vector<std::uint32_t> line_starts{0};
+    std::vector<std::uint32_t> trailing_bytes;  // of the characters that take several
+  };
+
   std::deque<Source> sources_;
-  std::deque<std::vector<std::uint32_t>> line_starts_;
+  std::deque<Landmarks> landmarks_;
 };
 
 // "unexpected character …", naming the character at `position` and, if it was pasted from a slide, its stand-in.

@@ -3,14 +3,13 @@
 #include <doctest/doctest.h>
 
 #include <algorithm>
-#include <filesystem>
 
 #include "compiler/ir/print.hpp"
 #include "compiler/lower/passes.hpp"
-#include "tal/source/files.hpp"
 #include "tests/stages/lowering.hpp"
+#include "tests/support/routes.hpp"
 
-namespace talc::test {
+namespace talc::stage_tests {
 namespace {
 
 std::string repeated(int count,
@@ -36,19 +35,21 @@ void check_linear(const std::function<std::string(int)>& text_of_size, int size)
   }
 }
 
+// The suite of cases takes the routes that talc offers. Here flat closures are made without the optimiser, too.
 TEST_CASE("the .sf cases behave alike at every stage") {
   int seen = 0;
-  for (const auto& entry : std::filesystem::recursive_directory_iterator(TAL_SOURCE_DIR "/tests/cases")) {
-    if (entry.path().extension() != ".sf") continue;
-    const std::string text = tal::read_file(entry.path());
-    if (text.find("error here") != std::string::npos || text.find("let export") != std::string::npos) continue;
-    INFO(entry.path().string());
-    const f::Program program = system_f(text);
+  for (const std::string& path : tests::files_under("tests/cases", ".sf")) {
+    const tests::Case stated = tests::read_case(path);
+    if (stated.expected.status == tal::status::rejected || !stated.routes.interpreters) continue;
+    INFO(path);
+    const f::Program program = system_f(stated.subject.text);
     const std::string expected = behaviour(program);
-    if (const std::size_t at = text.find("expect: "); at != std::string::npos) {
-      CHECK(expected == text.substr(at + 8, text.find('\n', at) - at - 7) + "exit 0");
+    for (const Route& route : routes) {
+      if (route.packages || (route.paper && tests::contains(stated.subject.text, "export"))) continue;
+      INFO(std::string(route.name));
+      ir::Program lowered = lower::to_cps(program, route.paper);
+      lower_checked(lowered, route.packages, [&](const ir::Program& stage) { CHECK(behaviour(stage) == expected); });
     }
-    check_every_stage(program, expected);
     ++seen;
   }
   CHECK(seen >= 14);
@@ -130,4 +131,4 @@ TEST_CASE("an export calls the value that main stored") {
 }
 
 }  // namespace
-}  // namespace talc::test
+}  // namespace talc::stage_tests

@@ -9,7 +9,7 @@
 
 #include "compiler/ir/visit.hpp"
 
-namespace talc::test {
+namespace talc::stage_tests {
 namespace {
 
 using namespace ir;
@@ -67,4 +67,4 @@ TEST_CASE("dominators and loops agree with their definitions") {
 }
 
 }  // namespace
-}  // namespace talc::test
+}  // namespace talc::stage_tests

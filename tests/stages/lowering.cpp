@@ -9,25 +9,19 @@
 #include "compiler/ir/print.hpp"
 #include "compiler/lower/passes.hpp"
 #include "compiler/sf/parser.hpp"
+#include "tests/support/console.hpp"
 
-namespace talc::test {
+namespace talc::stage_tests {
 namespace {
-
-struct Recorder final : tal::runtime::Console {
-  std::string text;
-  void write(int, std::string_view more) override { text += more; }
-  void flush(int) override {}
-  std::size_t read(std::span<char>) override { return 0; }
-};
 
 template <class Program>
 std::string recorded(const Program& program) {
-  Recorder console;
+  tests::Capture console;
   try {
     const int status = evaluate(program, console);
-    return console.text + "exit " + std::to_string(status);
+    return console.out + "exit " + std::to_string(status);
   } catch (const tal::runtime::Trap& trap) {
-    return console.text + "trap: " + trap.what();
+    return console.out + "trap: " + trap.what();
   }
 }
 
@@ -59,12 +53,4 @@ void lower_checked(ir::Program& program, bool packages, const std::function<void
 std::string behaviour(const f::Program& program) { return recorded(program); }
 std::string behaviour(const ir::Program& program) { return recorded(program); }
 
-void check_every_stage(const f::Program& program, const std::string& expected) {
-  for (const Route& route : routes) {
-    INFO(std::string(route.name));
-    ir::Program lowered = lower::to_cps(program, route.paper);
-    lower_checked(lowered, route.packages, [&](const ir::Program& stage) { CHECK(behaviour(stage) == expected); });
-  }
-}
-
-}  // namespace talc::test
+}  // namespace talc::stage_tests

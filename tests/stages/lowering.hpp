@@ -7,7 +7,7 @@
 #include "compiler/f/syntax.hpp"
 #include "compiler/ir/syntax.hpp"
 
-namespace talc::test {
+namespace talc::stage_tests {
 
 struct Route {
   const char* name;
@@ -30,7 +30,4 @@ void lower_checked(ir::Program& program, bool packages, const std::function<void
 std::string behaviour(const f::Program& program);
 std::string behaviour(const ir::Program& program);
 
-// Every stage of every route behaves like this.
-void check_every_stage(const f::Program& program, const std::string& expected);
-
-}  // namespace talc::test
+}  // namespace talc::stage_tests

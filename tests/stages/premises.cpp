@@ -8,7 +8,7 @@
 #include "compiler/ir/check.hpp"
 #include "compiler/lower/build.hpp"
 
-namespace talc::test {
+namespace talc::stage_tests {
 namespace {
 
 using namespace ir;
@@ -299,4 +299,4 @@ TEST_CASE("a refusal shows the place") {
 }
 
 }  // namespace
-}  // namespace talc::test
+}  // namespace talc::stage_tests

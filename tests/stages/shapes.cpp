@@ -10,7 +10,7 @@
 #include "compiler/lower/passes.hpp"
 #include "tests/stages/lowering.hpp"
 
-namespace talc::test {
+namespace talc::stage_tests {
 namespace {
 
 using namespace ir;
@@ -193,4 +193,4 @@ TEST_CASE("a Malloc is followed at once by its stores") {
 }
 
 }  // namespace
-}  // namespace talc::test
+}  // namespace talc::stage_tests

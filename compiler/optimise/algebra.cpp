@@ -12,6 +12,39 @@ namespace {
 
 std::int64_t folded(Prim prim, std::int64_t left, std::int64_t right) { return *fold(prim, std::array{left, right}); }
 
+// An integer that depends only on how two others compare, as the result of `compare` does.
+struct Verdict {
+  Atom left;
+  Atom right;
+  std::array<std::int64_t, 3> values;  // for below, same and above
+};
+
+std::optional<Verdict> verdict_of(const Facts& facts, const Atom& atom, bool may_be_difference = true);
+
+// What a primitive makes of a verdict and a constant, or of two verdicts on the same pair.
+std::optional<Verdict> combined(const Facts& facts, Prim prim, const Atoms& arguments, bool may_be_difference) {
+  std::optional<Verdict> first = verdict_of(facts, arguments[0], may_be_difference);
+  if (!first) return std::nullopt;
+  const std::int64_t bits = arguments[1].bits;
+  const std::optional<Verdict> second = is_constant(arguments[1])
+                                            ? Verdict{first->left, first->right, {bits, bits, bits}}
+                                            : verdict_of(facts, arguments[1], may_be_difference);
+  if (!second || second->left != first->left || second->right != first->right) return std::nullopt;
+  for (std::size_t i = 0; i < 3; ++i) first->values[i] = folded(prim, first->values[i], second->values[i]);
+  return first;
+}
+
+std::optional<Verdict> verdict_of(const Facts& facts, const Atom& atom, bool may_be_difference) {
+  const Declaration* definition = facts.definition(atom);
+  if (may_be_difference && prim_of(definition) == Prim::Sub)
+    return combined(facts, Prim::Sub, definition->arguments, false);
+  if (prim_of(definition) != Prim::Ordinal) return std::nullopt;
+  const Declaration* test = facts.definition(definition->arguments[0]);
+  const std::optional<Orderings> holds = orderings_of(prim_of(test).value_or(Prim::Same));
+  if (!holds) return std::nullopt;
+  return Verdict{test->arguments[0], test->arguments[1], {*holds & 1, *holds >> 1 & 1, *holds >> 2}};
+}
+
 class Algebra {
  public:
   Algebra(const Program& program, const Facts& facts, Declaration& declaration)
@@ -111,6 +144,11 @@ class Algebra {
     const Orderings wanted = *orderings_of(prim_);
     if ((possible & wanted) == 0 || (possible & wanted) == possible) return become_truth((possible & wanted) != 0);
     if (is_constant(left)) return become(comparison_for(mirrored(wanted)), right, left);
+    if (const std::optional<Verdict> truth = combined(facts_, prim_, arguments_, true)) {
+      const auto holds = static_cast<Orderings>(truth->values[0] | truth->values[1] << 1 | truth->values[2] << 2);
+      if (holds == 0 || holds == any_ordering) return become_truth(holds != 0);
+      return become(comparison_for(holds), truth->left, truth->right);
+    }
     return is_constant(right) && (prim_ == Prim::Equal || prim_ == Prim::NotEqual) && equality(left, right.bits);
   }
 

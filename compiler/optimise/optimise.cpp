@@ -13,11 +13,13 @@ class Schedule {
   Schedule(Program& program, const Observer& after_pass) : work_(program), after_pass_(after_pass) {}
 
   void run() {
+    apply("merge records", merge_records);
     apply("uncurry", uncurry);
     tidy();
     work_.grant(budget::growth + work_.census().size / budget::growth_divisor);
     settle(budget::rounds);
     for (int i = 0; i < budget::arity_raisings && apply("raise arity", raise_arity); ++i) settle(budget::later_rounds);
+    if (apply("devirtualise", devirtualise)) settle(budget::later_rounds);
     improve_recursion();
     finish();
   }
@@ -88,6 +90,7 @@ class Schedule {
     tidy();
     then_tidy("hoist", hoist);
     then_tidy("hoist", hoist);
+    then_tidy("remake records", remake_records);
     apply("sink", sink);
     then_tidy("make selects", make_selects);
   }

@@ -17,8 +17,10 @@ void propagate_loops(Workspace& work);  // both in propagate.cpp
 void propagate_calls(Workspace& work);
 void specialise_calls(Workspace& work);
 void inline_calls(Workspace& work);
+void devirtualise(Workspace& work);
 void raise_arity(Workspace& work);
 
+void merge_records(Workspace& work);
 void thread_jumps(Workspace& work);
 void promote_cells(Workspace& work);
 void unbox(Workspace& work);
@@ -29,6 +31,7 @@ void unroll(Workspace& work);
 void hoist(Workspace& work);
 void divide(Workspace& work);
 void make_selects(Workspace& work);
+void remake_records(Workspace& work);
 void sink(Workspace& work);
 
 }  // namespace talc::optimise

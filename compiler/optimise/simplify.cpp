@@ -11,6 +11,8 @@
 namespace talc::optimise {
 namespace {
 
+constexpr std::size_t most_parameters_compared = 12;
+
 class Simplifier {
  public:
   explicit Simplifier(Workspace& work)
@@ -82,10 +84,27 @@ class Simplifier {
     });
   }
 
+  static const Atom& argument(const Facts::Branch& branch, std::size_t i) {
+    return branch.terminator->edges[branch.edge].arguments[i];
+  }
+
+  // An earlier parameter that always has the same value, at a type as good.
+  VarId double_of(const Block& block, const Arrivals& arrived, std::size_t i) {
+    for (std::size_t other = 0; other < std::min(i, most_parameters_compared); ++other) {
+      const auto alike = [&](const Facts::Branch& branch) {
+        const Atom& value = argument(branch, other);
+        return value == argument(branch, i) ||
+               (is_narrowed(value) && argument(branch, i) == branch.terminator->arguments[0]);
+      };
+      const VarId candidate = block.parameters[other];
+      if (arrived.edges.size() > 1 && std::ranges::all_of(arrived.edges, alike) &&
+          program_.types.subtype(program_[candidate].type, program_[block.parameters[i]].type))
+        return candidate;
+    }
+    return VarId::None;
+  }
+
   void arrive(const Block& block, const Arrivals& arrived) {
-    const auto argument = [](const Facts::Branch& branch, std::size_t i) -> const Atom& {
-      return branch.terminator->edges[branch.edge].arguments[i];
-    };
     const Facts::Branch& first = arrived.edges[0];
     for (std::size_t i = 0; i < block.parameters.size(); ++i) {
       const auto agrees = [&](const Facts::Branch& branch) { return argument(branch, i) == argument(first, i); };
@@ -95,6 +114,10 @@ class Simplifier {
       };
       if (!is_narrowed(argument(first, i)) && std::ranges::all_of(arrived.edges, agrees)) {
         replace(block.parameters[i], argument(first, i));
+      } else if (const VarId earlier = double_of(block, arrived, i); earlier != VarId::None) {
+        Atom value = Atom::of(earlier);
+        resolve(value);
+        replace(block.parameters[i], value);
       } else if (std::ranges::all_of(arrived.edges, has_type)) {
         program_[block.parameters[i]].type = program_.type_of(argument(first, i));
       }

@@ -27,6 +27,20 @@ std::vector<Site> recursive_calls(const Function& function, FunctionId id) {
   return sites;
 }
 
+// Whether one call of it may make several.
+bool branches_out(const Function& function, FunctionId id) {
+  const std::vector<bool> in_loop = blocks_in_loops(function);
+  std::vector<std::size_t> calls(function.blocks.size());
+  for (const Site site : recursive_calls(function, id)) calls[index(site.block)] += in_loop[index(site.block)] ? 2 : 1;
+  std::vector<std::size_t> before(calls.size());
+  for (std::size_t i = 0; i < calls.size(); ++i) {
+    const std::size_t total = before[i] + calls[i];
+    if (total > 1) return true;
+    for_each_successor(function.blocks[i], [&](BlockId next) { before[index(next)] |= total; });
+  }
+  return false;
+}
+
 // By block: whether it is on a short way, free of effects, from the entry to a return.
 std::vector<bool> base_case_blocks(const Function& function) {
   std::vector<bool> is_base(function.blocks.size());
@@ -91,7 +105,7 @@ void unroll(Workspace& work) {
     if (!known.recursive || known.size != known.own_size || !work.program[id].type_parameters.empty()) continue;
     const Function original = work.program[id];
     // Where calls form a chain, the base case is met once, and the early test would be paid at every link.
-    const bool branches = recursive_calls(original, id).size() > 1 || has_loop(original);
+    const bool branches = branches_out(original, id);
     for (int i = 0; i < most_unrollings && inline_into_itself(work, copier, id, original, budget::unrolled); ++i) {
     }
     const std::optional<Function> test = branches ? base_cases(original) : std::nullopt;

@@ -19,6 +19,7 @@ let spent () = decr fuel; !fuel < 0
 let mark n x = print_int n; print_char ' '; x
 let clip s = if String.length s > 12 then String.sub s 3 6 else s
 let rec take n = function x :: rest when n > 0 -> x :: take (n - 1) rest | _ -> []
+let box x = ref x
 let twice f x = f (f x)
 let largest first rest = List.fold_left (fun a b -> if b > a then b else a) first rest
 let rec count_of x = function [] -> 0 | y :: rest -> (if x = y then 1 else 0) + count_of x rest
@@ -223,7 +224,7 @@ class Generator:
         if of.kind in self.records and depth > 0 and self.chance(0.3):
             label, inner = self.dice.choice(self.records[of.kind])
             return f"{{ {self.expression(of, scope, depth)} with {label} = {self.expression(inner, scope, depth - 1)} }}"
-        return self.build(of, lambda inner: self.expression(inner, scope, depth - 1), depth < -1, "(ref {})")
+        return self.build(of, lambda inner: self.expression(inner, scope, depth - 1), depth < -1, "(box {})")
 
     def operation(self, of: Type, scope: Scope, depth: int) -> str:
         general = OPERATIONS["any"] + OPERATIONS["comparable"] * of.comparable()
@@ -292,7 +293,7 @@ class Generator:
             return f"mark {self.fresh('')} {self.dice.choice(places)()}"
         name = self.fresh("cell")
         work = self.expression(UNIT, [*scope, (name, Type("ref", (of,)))], depth + 1)
-        # Without the mark, ocamlopt 4.13 can crash on this inside an allocation.
+        # ocamlopt 4.13 can crash on a local reference that makes no call: hence this mark, and `box` elsewhere.
         return f"let {name} = ref {self.expression(of, scope, depth)} in {work}; mark 0 !{name}"
 
     def assignment(self, of: Type, scope: Scope, depth: int) -> str:

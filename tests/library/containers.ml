@@ -57,6 +57,15 @@ let () =
          List.iter (fun key -> Hashtbl.add table key 0) (List.init 12 Fun.id);
          Hashtbl.to_seq_keys table)
        [ Hashtbl.clear; Hashtbl.reset ]);
+  once "removing while traversing, and adding after" ints (fun () ->
+      let table = filled 1 60 in
+      Hashtbl.iter (fun key x -> if x mod 3 = 0 then Hashtbl.remove table key) table;
+      for i = 100 to 140 do Hashtbl.add table i i; if i mod 4 = 0 then Hashtbl.remove table (i - 2) done;
+      keys table);
+  once "growing while traversing" ints (fun () ->
+      let table = filled 1 32 and visited = ref [] in
+      Hashtbl.iter (fun key _ -> visited := key :: !visited; Hashtbl.add table (-key) 0) table;
+      !visited @ keys table);
   once "growing after a traversal" ints (fun () ->
       let table = filled 1 30 in
       ignore (keys table);

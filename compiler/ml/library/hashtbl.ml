@@ -1,135 +1,172 @@
-(* Hash tables with chains. Programs see the order of iteration, so sizes, growth and places are those of ocamlopt. *)
+(* Hash tables with chains. Programs see the order of iteration, so sizes, growth and places are those of ocamlopt.
 
-(* An entry keeps its hash: most mismatches then need no comparison, and growing hashes nothing. *)
-type ('k, 'v) __chain =
-  | Vacant
-  | Entry of { code : int; mutable key : 'k; mutable value : 'v; mutable next : ('k, 'v) __chain }
+   An entry is a slot in three arrays rather than an object, so adding one allocates nothing, and the collector never
+   looks at integer keys or values. Slot 0 ends a chain. A link holds the entry's hash above the next slot: most
+   mismatches then need no comparison, and growing hashes nothing. *)
 
+type ('k, 'v) __store = {
+  __heads : int array;
+  mutable __links : int array;
+  mutable __keys : 'k array;
+  mutable __values : 'v array;
+}
+
+(* Changing the number of chains makes a new store, and leaves the old one whole for a traversal that is under way. *)
 type ('k, 'v) t = {
-  mutable __chains : ('k, 'v) __chain array;
+  mutable __store : ('k, 'v) __store;
   mutable __entries : int;
-  mutable __visited : bool;  (* whether a traversal may still hold these chains *)
+  mutable __free : int list;  (* with the entries, these are the slots from 1 up that have been used *)
   __first_size : int;
 }
 
 external hash : 'a -> int = "%hash_any"
 
+let __link code next = (code lsl 32) lor next
+let __code link = link lsr 32
+let __next link = link land 0xffff_ffff
+let __place store code = code land (Array.length store.__heads - 1)
+let __empty_store size = { __heads = Array.__new size 0; __links = [||]; __keys = [||]; __values = [||] }
+
 let create wanted =
   let rec round size = if size >= wanted || size >= 0x4000_0000 then size else round (2 * size) in
   let size = round 16 in
-  { __chains = Array.__new size Vacant; __entries = 0; __visited = false; __first_size = size }
+  { __store = __empty_store size; __entries = 0; __free = []; __first_size = size }
 
 let length table = table.__entries
 
-let clear table =
-  if table.__entries > 0 then Array.fill table.__chains 0 (Array.length table.__chains) Vacant;
-  table.__entries <- 0
+let __restart table size =
+  table.__store <- __empty_store size;
+  table.__entries <- 0;
+  table.__free <- []
 
-let reset table =
-  table.__chains <- Array.__new table.__first_size Vacant;
-  table.__entries <- 0
+let clear table = if table.__entries > 0 then __restart table (Array.length table.__store.__heads)
+let reset table = __restart table table.__first_size
 
-let rec __copy_chain = function
-  | Vacant -> Vacant
-  | Entry e -> Entry { code = e.code; key = e.key; value = e.value; next = __copy_chain e.next }
+let copy table =
+  let { __heads; __links; __keys; __values } = table.__store in
+  let __heads = Array.copy __heads and __links = Array.copy __links in
+  { table with __store = { __heads; __links; __keys = Array.copy __keys; __values = Array.copy __values } }
 
-let copy table = { table with __chains = Array.map __copy_chain table.__chains; __visited = false }
-let __place table code = code land (Array.length table.__chains - 1)
-
-(* Makes `chain` follow `last`, or start chain `i` if nothing comes before it. *)
-let __link chains i last chain = match last with Vacant -> chains.(i) <- chain | Entry e -> e.next <- chain
+(* Makes `slot` follow `last`, or start chain `i` if nothing comes before it. *)
+let __attach heads links i last slot =
+  if last = 0 then heads.(i) <- slot else links.(last) <- __link (__code links.(last)) slot
 
 (* Deals each chain into two, keeping its order. *)
-let __grow table =
-  let old = if table.__visited then Array.map __copy_chain table.__chains else table.__chains in
-  let size = Array.length old in
-  let chains = Array.__new (2 * size) Vacant in
-  let rec deal i low high chain =
-    match chain with
-    | Vacant -> __link chains i low Vacant; __link chains (i + size) high Vacant
-    | Entry e ->
-        if e.code land size = 0 then (__link chains i low chain; deal i chain high e.next)
-        else (__link chains (i + size) high chain; deal i low chain e.next) in
-  Array.iteri (fun i chain -> deal i Vacant Vacant chain) old;
-  table.__chains <- chains;
-  table.__visited <- false
+let __double_chains table =
+  let old = table.__store in
+  let size = Array.length old.__heads in
+  let heads = Array.__new (2 * size) 0 and links = Array.copy old.__links in
+  let rec deal i low high slot =
+    if slot = 0 then (__attach heads links i low 0; __attach heads links (i + size) high 0)
+    else
+      let link = links.(slot) in
+      if __code link land size = 0 then (__attach heads links i low slot; deal i slot high (__next link))
+      else (__attach heads links (i + size) high slot; deal i low slot (__next link)) in
+  Array.iteri (fun i slot -> deal i 0 0 slot) old.__heads;
+  table.__store <- { old with __heads = heads; __links = links }
+
+let __add_slots store key value =
+  let used = Array.length store.__links in
+  let longer items filler =
+    let made = Array.__new (used + (if used < 0x10000 then used + 16 else used / 2)) filler in
+    Array.__move items 0 made 0 used;
+    made in
+  store.__links <- longer store.__links 0;
+  store.__keys <- longer store.__keys key;
+  store.__values <- longer store.__values value
 
 let __insert table code key value =
-  let i = __place table code in
-  table.__chains.(i) <- Entry { code; key; value; next = table.__chains.(i) };
-  table.__entries <- table.__entries + 1;
-  if table.__entries > 2 * Array.length table.__chains then __grow table
+  let store = table.__store and entries = table.__entries + 1 in
+  let slot = match table.__free with slot :: rest -> table.__free <- rest; slot | [] -> entries in
+  if slot >= Array.length store.__links then __add_slots store key value;
+  let i = __place store code in
+  store.__links.(slot) <- __link code store.__heads.(i);
+  store.__keys.(slot) <- key;
+  store.__values.(slot) <- value;
+  store.__heads.(i) <- slot;
+  table.__entries <- entries;
+  if entries > 2 * Array.length store.__heads then __double_chains table
 
-(* The chain from its first entry for the key. *)
-let __seek chain code key =
-  let rec go chain =
-    match chain with
-    | Vacant -> chain
-    | Entry e -> if e.code = code && compare e.key key = 0 then chain else go e.next in
-  go chain
+(* The first slot for the key along a chain, or 0. *)
+let __seek store slot code key =
+  let links = store.__links in
+  let rec go slot =
+    if slot = 0 then 0
+    else
+      let link = links.(slot) in
+      if __code link = code && compare store.__keys.(slot) key = 0 then slot else go (__next link) in
+  go slot
 
-let __lookup table code key = __seek table.__chains.(__place table code) code key
+let __lookup store code key = __seek store store.__heads.(__place store code) code key
 
 let add table key value = __insert table (hash key) key value
-let find table key = match __lookup table (hash key) key with Entry e -> e.value | Vacant -> raise Not_found
-let find_opt table key = match __lookup table (hash key) key with Entry e -> Some e.value | Vacant -> None
-let mem table key = match __lookup table (hash key) key with Entry _ -> true | Vacant -> false
+let mem table key = __lookup table.__store (hash key) key <> 0
+
+let find table key =
+  let store = table.__store in
+  match __lookup store (hash key) key with 0 -> raise Not_found | slot -> store.__values.(slot)
+
+let find_opt table key =
+  let store = table.__store in
+  match __lookup store (hash key) key with 0 -> None | slot -> Some store.__values.(slot)
 
 let find_all table key =
-  let code = hash key in
+  let store = table.__store and code = hash key in
   let rec gather found = function
-    | Vacant -> List.rev found
-    | Entry e -> gather (e.value :: found) (__seek e.next code key) in
-  gather [] (__lookup table code key)
+    | 0 -> List.rev found
+    | slot -> gather (store.__values.(slot) :: found) (__seek store (__next store.__links.(slot)) code key) in
+  gather [] (__lookup store code key)
 
 let replace table key value =
-  let code = hash key in
-  match __lookup table code key with
-  | Entry e -> e.key <- key; e.value <- value
-  | Vacant -> __insert table code key value
+  let store = table.__store and code = hash key in
+  match __lookup store code key with
+  | 0 -> __insert table code key value
+  | slot -> store.__keys.(slot) <- key; store.__values.(slot) <- value
 
-let __unlink table i last next =
-  __link table.__chains i last next;
+(* The slot keeps its link, which a traversal may be about to follow. *)
+let __unlink table i last slot =
+  let store = table.__store in
+  __attach store.__heads store.__links i last (__next store.__links.(slot));
+  table.__free <- slot :: table.__free;
   table.__entries <- table.__entries - 1
 
 let remove table key =
-  let code = hash key in
-  let i = __place table code in
-  let rec go last chain =
-    match chain with
-    | Vacant -> ()
-    | Entry e -> if e.code = code && compare e.key key = 0 then __unlink table i last e.next else go chain e.next in
-  go Vacant table.__chains.(i)
+  let store = table.__store and code = hash key in
+  let i = __place store code and slot = __lookup store code key in
+  let rec before last here = if here = slot then last else before here (__next store.__links.(here)) in
+  if slot <> 0 then __unlink table i (before 0 store.__heads.(i)) slot
 
 (* Traversals *)
 
 let fold f table start =
-  let rec along total = function
-    | Vacant -> total
-    | Entry e -> let next = e.next in along (f e.key e.value total) next in
-  table.__visited <- true;
-  Array.fold_left along start table.__chains
+  let store = table.__store in
+  let rec along total slot =
+    if slot = 0 then total
+    else
+      let next = __next store.__links.(slot) in
+      along (f store.__keys.(slot) store.__values.(slot) total) next in
+  Array.fold_left along start store.__heads
 
 let iter (f : 'k -> 'v -> unit) table = fold (fun key value () -> f key value) table ()
 
 let filter_map_inplace f table =
-  let rec along i last chain =
-    match chain with
-    | Vacant -> ()
-    | Entry e -> (
-        match f e.key e.value with
-        | Some value -> e.value <- value; along i chain e.next
-        | None -> __unlink table i last e.next; along i last e.next) in
-  Array.iteri (fun i chain -> along i Vacant chain) table.__chains
+  let store = table.__store in
+  let rec along i last slot =
+    if slot <> 0 then begin
+      let next = __next store.__links.(slot) in
+      match f store.__keys.(slot) store.__values.(slot) with
+      | Some value -> store.__values.(slot) <- value; along i slot next
+      | None -> __unlink table i last slot; along i last next
+    end in
+  Array.iteri (fun i slot -> along i 0 slot) store.__heads
 
 let to_seq table =
-  let chains = table.__chains in
-  let rec from i chain () =
-    match chain with
-    | Entry e -> Seq.Cons ((e.key, e.value), from i e.next)
-    | Vacant -> if i < Array.length chains then from (i + 1) chains.(i) () else Seq.Nil in
-  table.__visited <- true;
-  from 0 Vacant
+  let store = table.__store in
+  let rec from i slot () =
+    if slot <> 0 then Seq.Cons ((store.__keys.(slot), store.__values.(slot)), from i (__next store.__links.(slot)))
+    else if i < Array.length store.__heads then from (i + 1) store.__heads.(i) ()
+    else Seq.Nil in
+  from 0 0
 
 let to_seq_keys table = Seq.map fst (to_seq table)
 let to_seq_values table = Seq.map snd (to_seq table)

@@ -77,12 +77,23 @@ void Allocator::enter(BlockId id) {
     add_join_candidates(arrivals, candidates);
   }
   registers_ = entries_[index(id)] = seat(candidates);
-  if (block.head) for_each_register(registers_.used, [&](Reg reg) { preferences_.prefer(registers_[reg], reg); });
+  if (block.head) prefer_as_at_head(block);
 
   const auto unsaved = static_cast<std::size_t>(std::popcount(registers_.used & ~registers_.saved));
-  piece_->needs_frame = homes_.in_frame() && live_count > unsaved;
+  piece_->needs_frame = piece_->live_slots = homes_.in_frame() && live_count > unsaved;
   for (const Exit exit : arrivals.all) connect(exit);
   if (block.predecessors.size() > 1) piece_->hints = hints_for(id);
+}
+
+// Whatever goes round the loop had best be where the head wants it.
+void Allocator::prefer_as_at_head(const Block& head) {
+  for_each_register(registers_.used, [&](Reg reg) { preferences_.prefer(registers_[reg], reg); });
+  const Exit latch = head.predecessors.back();
+  if (!function_[latch.block].retest) return;
+  const Values& arguments = function_[latch.block].edges[latch.edge].arguments;
+  for (std::size_t i = 0; i < arguments.size(); ++i) {
+    if (arguments[i].is_temp()) preferences_.prefer(arguments[i].temp, registers_.find(head.parameters[i]));
+  }
 }
 
 // The likeliest edge is the one that leaves most in registers, since the others have called something.

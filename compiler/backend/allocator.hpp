@@ -86,6 +86,7 @@ class Allocator {
 
   // allocate_edges.cpp
   void enter(BlockId id);
+  void prefer_as_at_head(const Block& head);
   [[nodiscard]] Arrivals arrivals_at(BlockId id) const;
   [[nodiscard]] Registers leaving(Exit exit) const;
   std::vector<Candidate> parameter_candidates(BlockId id, const Arrivals& arrivals);

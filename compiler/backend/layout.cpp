@@ -40,9 +40,13 @@ class Layout {
         pieces_(std::move(allocation.pieces)) {}
 
   tal::Body run() {
+    for (std::size_t i = 0; i < pieces_.size(); ++i) {
+      const auto has_frame = [&](Exit exit) { return framed_[index(exit.block)]; };
+      const bool first = std::ranges::none_of(function_.blocks[i].predecessors, has_frame);
+      makes_frame_.push_back(framed_[i] && first && !pieces_[i].live_slots && !function_.blocks[i].head);
+    }
     make_stretches();
     skip_empty_stretches();
-    if (framed_[0]) emit(tal::Salloc{frame_size_}, function_.blocks[0].code[0].span);
     for (std::size_t i = 0; i < order_.size(); ++i) write(order_[i], i + 1 < order_.size() ? order_[i + 1] : nowhere);
     for (const auto& [key, stub] : stubs_) write_stub(key.first, key.second, stub);
     return std::move(body_);
@@ -95,7 +99,8 @@ class Layout {
   std::uint32_t way_from(std::uint32_t source, std::uint32_t edge, std::uint32_t target) {
     Code& moves = pieces_[source].edges[edge];
     const Span span = function_.blocks[source].last().span;
-    if (!framed_[source] && framed_[target]) moves.insert(moves.begin(), {tal::Salloc{frame_size_}, span});
+    if (!framed_[source] && framed_[target] && !makes_frame_[target])
+      moves.insert(moves.begin(), {tal::Salloc{frame_size_}, span});
     if (framed_[source] && !framed_[target]) moves.push_back({tal::Sfree{frame_size_}, span});
     if (moves.empty()) return target;
     stretches_.push_back({&moves, {target}});
@@ -106,7 +111,7 @@ class Layout {
   void skip_empty_stretches() {
     for (auto i = static_cast<std::uint32_t>(function_.blocks.size()); i-- > 1;) {
       const Block& block = function_.blocks[i];
-      if (block.last().op != Op::Jump || block.head || !pieces_[i].code.empty()) continue;
+      if (block.last().op != Op::Jump || block.head || makes_frame_[i] || !pieces_[i].code.empty()) continue;
       const std::uint32_t next = destination(stretches_[i].successors[0]);
       const bool to_join = is_block(next) && function_.blocks[next].predecessors.size() > 1;
       if (block.predecessors.size() == 1 || to_join) stretches_[i].instead = next;
@@ -159,6 +164,7 @@ class Layout {
   void write_block(std::uint32_t id, std::uint32_t next) {
     write_label(id);
     const Block& block = function_.blocks[id];
+    if (makes_frame_[id]) emit(tal::Salloc{frame_size_}, block.code.front().span);
     const auto& successors = stretches_[id].successors;
     for (const tal::Instruction& instruction : pieces_[id].code) {
       const tal::Operation& operation = instruction.operation;
@@ -233,7 +239,8 @@ class Layout {
   const Function& function_;
   Symbols& symbols_;
   std::uint32_t frame_size_;
-  std::vector<bool> framed_;  // by block
+  std::vector<bool> framed_;       // by block
+  std::vector<bool> makes_frame_;  // by block: at its start, rather than on each edge to it
   std::vector<Piece> pieces_;
   std::vector<Stretch> stretches_;
   std::vector<std::uint32_t> order_;

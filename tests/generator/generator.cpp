@@ -23,13 +23,19 @@ constexpr std::array float_literals{"0.0", "(-0.0)",  "1.0",     "(-1.0)",   "0.
                                     "0.1", "(-3.75)", "1.0e300", "1.0e-300", "9.3e18"};
 constexpr std::array string_literals{R"("")", R"("a")", R"("ab")", R"("eight by")", R"("nine byte")", R"("\xFF\x00z")"};
 
+constexpr const char* standard_imports = R"(let import write as "io.write": (int, string, int, int) -> () in
+let import floor as "math.floor": (float) -> float in
+let import fmod as "math.fmod": (float, float) -> float in
+let import ldexp as "math.ldexp": (float, int) -> float in
+)";
+
 class Generator : World {
  public:
   explicit Generator(std::uint64_t seed) : World(seed, seed % 3 != 0) {}
 
   string program() {
     string text = declare_types();
-    if (extended) text += "let import write as \"io.write\": (int, string, int, int) -> () in\n";
+    if (extended) text += standard_imports;
     const Size size = 4 + below(40);
     string results;
     for (Size count = 1 + below(6); count > 0; --count) {
@@ -163,8 +169,11 @@ class Generator : World {
 
   string float_arithmetic(Size size) {
     if (chance(25)) return cat({"int_to_float(", integer(size), ")"});
+    if (chance(4)) return cat({"fmod(", term(TypeId::Float, size / 2), ", ", term(TypeId::Float, size / 2), ")"});
+    if (chance(4)) return cat({"ldexp(", term(TypeId::Float, size / 2), ", ", small(size / 2, 15), ")"});
     if (chance(20))
-      return cat({pick(std::array{"float_neg(", "float_abs(", "float_sqrt("}), term(TypeId::Float, size), ")"});
+      return cat(
+          {pick(std::array{"float_neg(", "float_abs(", "float_sqrt(", "floor("}), term(TypeId::Float, size), ")"});
     return cat({term(TypeId::Float, size / 2), pick(std::array{" +. ", " -. ", " *. ", " /. "}),
                 term(TypeId::Float, size / 2)});
   }

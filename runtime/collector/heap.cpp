@@ -1,24 +1,19 @@
 #include "runtime/collector/heap.hpp"
 
 #include <algorithm>
-#include <cstdlib>
 #include <cstring>
 
 namespace tal::runtime {
 namespace {
 
-inline std::size_t knob(const char* name, std::size_t otherwise) {
-  const char* v = std::getenv(name);
-  return v ? std::strtoul(v, nullptr, 10) : otherwise;
-}  // KNOB
-constexpr std::size_t kilobyte_words = 1024 / 8;
-// The nursery starts inside the cache, and grows while enough survives to make that pay.
-const std::size_t least_nursery = knob("LEAST", 256) * kilobyte_words;
-const std::size_t usual_nursery = knob("USUAL", 4096) * kilobyte_words;
-const std::size_t least_growth = knob("GROW", 2048) * kilobyte_words;
-const std::size_t dense = knob("DENSE", 75);
-const std::size_t growth = knob("GROWTH", 75);
-const std::size_t share = knob("SHARE", 4);
+constexpr std::size_t megabyte_words = megabyte / 8;
+// A short program touches little memory. Measured, a nursery that stays in the second-level cache
+// gains nothing, and a larger one gives objects time to die.
+constexpr std::size_t first_nursery = megabyte_words / 4;
+constexpr std::size_t usual_nursery = 4 * megabyte_words;
+constexpr std::size_t least_growth = 3 * megabyte_words;
+// Where runs average fewer words than this, moving between them costs more than the allocations.
+constexpr std::size_t worthwhile_run = 48;
 constexpr unsigned length_bits = 16;
 
 // The medium sizes are 5, 6, 7 and 8 times each power of two from 4.
@@ -49,6 +44,13 @@ Page shape_of(std::size_t size_class) {
           .scanned = size_class % 2 == 0};
 }
 
+// Without the popcnt instruction, which x86-64 does not promise, std::popcount is a call.
+std::size_t count_ones(Word bits) {
+  bits -= bits >> 1U & 0x5555555555555555U;
+  bits = (bits & 0x3333333333333333U) + (bits >> 2U & 0x3333333333333333U);
+  return ((bits + (bits >> 4U)) & 0x0F0F0F0F0F0F0F0FU) * 0x0101010101010101U >> 56U;
+}
+
 void fill_words(Word* words, std::size_t count, Word fill) {
   if (fill == 0 && count > 4) {
     std::memset(words, 0, 8 * count);
@@ -70,7 +72,7 @@ Heap::Heap(std::size_t fixed_bytes, const Limits& limits, const Deadline& deadli
       deadline_(deadline),
       roots_(roots),
       collect_always_(limits.collect_always),
-      nursery_(least_nursery),
+      nursery_(first_nursery),
       old_limit_(least_growth) {}
 
 // Allocation
@@ -201,11 +203,11 @@ void Heap::distrust() {
   full_due_ = true;
 }
 
-// Garbage that is old is found when the old have grown enough, or when much time has gone by.
+// Garbage that is old is found when the old would otherwise grow past their limit, or when much time has gone by.
 void Heap::collect_if_due(std::size_t wanted) {
   if (!collect_always_ && allocated_ + wanted < nursery_) return;
   const std::size_t patience = collect_always_ ? 8 * page_words + 64 * old_ : 64 * old_limit_;
-  collect(old_ + wanted > old_limit_ || since_full_ > patience);
+  collect(old_ + promoted_ + wanted > old_limit_ || since_full_ > patience);
 }
 
 void Heap::forget_ages() {
@@ -233,24 +235,29 @@ void Heap::collect(bool full) {
   roots_.scan_roots(marker);
 
   const std::size_t before = old_;
-  for (Page* const span : young_) sweep(*span);
+  for (Page* const span : young_) sweep(*span, full);
+  promoted_ = full ? 0 : old_ - std::min(old_, before);
   young_.clear();
   full_due_ = false;
-  plan(full, old_ - before, marker.roots());
+  plan(full, marker.roots());
 }
 
-// A span that is too full to reuse counts as all old.
-void Heap::sweep(Page& span) {
+// A span that is not worth reusing counts as all old, which brings the next full collection nearer. That one
+// puts up with short runs, so that memory stays within a third of what is needed.
+void Heap::sweep(Page& span, bool full) {
   const Word* const marks = space_.marks() + span.first_word() / 64;
   std::size_t live = 0;
+  std::size_t runs = 0;
   if (span.size_class == large) {
     live = marks[0] == 0 ? 0 : span.extent;
   } else {
     for (const Word bits : std::span(marks, span.pages * page_words / 64)) {
-      if (bits != 0) live += static_cast<std::size_t>(std::popcount(bits));
+      if (bits == 0) continue;
+      live += count_ones(bits);
+      runs += count_ones(~bits & bits << 1U);
     }
   }
-  const bool roomy = 100 * live <= dense * span.extent;
+  const bool roomy = 4 * live <= 3 * span.extent && (full || span.extent - live >= runs * worthwhile_run);
   const std::size_t counted = roomy ? live : span.extent;
   old_ += counted - span.old_words;
   span.old_words = counted;
@@ -261,18 +268,16 @@ void Heap::sweep(Page& span) {
   }
 }
 
-void Heap::plan(bool full, std::size_t survivors, std::size_t roots) {
-  if (!full && 128 * survivors > allocated_) nursery_ *= 2;
-  if (!full && 1024 * survivors < allocated_) nursery_ -= nursery_ / 4;
+void Heap::plan(bool full, std::size_t roots) {
   // Every collection scans all the roots and all the cards, so at least that much allocation must pay for it.
-  const std::size_t least = std::max({least_nursery, roots, space_.used_pages() * page_words / 32});
+  const std::size_t least = std::max({first_nursery, roots, space_.used_pages() * page_words / 32});
   // Survivors pin pages, so they should not be spread over all of a small heap.
-  const std::size_t most = std::min(std::max(usual_nursery, old_ / share), space_.capacity() / 8);
-  nursery_ = std::max(std::min(nursery_, most), least);
+  const std::size_t most = std::min(std::max(usual_nursery, old_ / 4), space_.capacity() / 8);
+  nursery_ = std::max(std::min(2 * nursery_, most), least);
   since_full_ = full ? 0 : since_full_ + allocated_;
   allocated_ = 0;
   if (!full) return;
-  old_limit_ = old_ + std::max(least_growth, (old_ + roots) * growth / 100);
+  old_limit_ = old_ + std::max(least_growth, (old_ + roots) * 3 / 4);
   space_.give_back(2 * (old_limit_ - old_ + std::max(nursery_, usual_nursery)) / page_words);
 }
 

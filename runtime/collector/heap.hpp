@@ -63,8 +63,8 @@ class Heap {
   void collect_if_due(std::size_t wanted);
   void collect(bool full);
   void forget_ages();
-  void sweep(Page& span);
-  void plan(bool full, std::size_t survivors, std::size_t roots);
+  void sweep(Page& span, bool full);
+  void plan(bool full, std::size_t roots);
 
   Space space_;
   const Deadline& deadline_;
@@ -80,7 +80,8 @@ class Heap {
   std::size_t allocated_ = 0;  // since the last collection
   std::size_t nursery_;        // how much that may be
   std::size_t old_ = 0;
-  std::size_t old_limit_;  // a full collection is due past this
+  std::size_t promoted_ = 0;  // by the last collection, as a guess at the next
+  std::size_t old_limit_;     // a full collection is due past this
   std::size_t since_full_ = 0;
   bool full_due_ = false;
 };

@@ -36,7 +36,7 @@ Marker::~Marker() {
 }
 
 // Scans some words, and then every cell that this marks. A cell is marked from the side tables alone,
-// and fetched meanwhile. It is pushed once, which is why the stack can't overflow.
+// and waits in a short queue while it is fetched. It is pushed once, which is why the stack can't overflow.
 void Marker::scan(const Word* begin, const Word* end) {
   const Word* const words = space_.words();
   const Page* const pages = space_.pages();
@@ -44,7 +44,10 @@ void Marker::scan(const Word* begin, const Word* end) {
   Word* const marks = space_.marks();
   Word* const bottom = pointer_to(space_.mark_stack().begin);
   Word* top = bottom;
-  for (unsigned steps = 0;; ++steps) {
+  std::array<Word, 8> waiting{};
+  std::size_t queued = 0;
+  std::size_t done = 0;
+  while (true) {
     for (; begin != end; ++begin) {
       // The rotation puts an unaligned address out of range.
       std::size_t word = std::rotr(*begin - address_of(words), 3);
@@ -56,12 +59,15 @@ void Marker::scan(const Word* begin, const Word* end) {
       set_bits(marks, word, size);
       if (!scanned) continue;
       __builtin_prefetch(words + word);
+      // What a cell points to was mostly made just before it.
+      __builtin_prefetch(pointer_to(address_of(words + word) - 512));
       for (; size > piece_words; size -= piece_words, word += piece_words) *top++ = entry_for(word, piece_words);
       *top++ = entry_for(word, size);
     }
-    if (top == bottom) return;
-    if (steps % 1024 == 1023) deadline_.check();
-    const Word entry = *--top;
+    for (; top != bottom && queued - done < waiting.size(); ++queued) waiting[queued % waiting.size()] = *--top;
+    if (queued == done) return;
+    if (done % 1024 == 1023) deadline_.check();
+    const Word entry = waiting[done++ % waiting.size()];
     begin = words + (entry >> count_bits);
     end = begin + entry % (1U << count_bits);
   }

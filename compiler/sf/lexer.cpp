@@ -116,8 +116,10 @@ class Scanner {
   // Counting brackets here refuses a hostile file before any recursion.
   void add_symbol(std::string_view symbol) {
     add(Token::Kind::Symbol, symbol);
-    if (symbol == ")" && open_brackets_ > 0) --open_brackets_;
-    if (symbol == "(" && ++open_brackets_ > max_nesting) reject_nesting(tokens_.back().span);
+    const bool opens = symbol == "(" || symbol == "⟨" || symbol == "[" || symbol == "{";
+    const bool closes = symbol == ")" || symbol == "⟩" || symbol == "]" || symbol == "}";
+    if (closes && open_brackets_ > 0) --open_brackets_;
+    if (opens && ++open_brackets_ > max_nesting) reject_nesting(tokens_.back().span);
   }
 
   // π1, π_1 or π₁. Without a number, π starts a name.

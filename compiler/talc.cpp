@@ -6,6 +6,7 @@
 
 #include "compiler/core/large_stack.hpp"
 #include "compiler/driver/commands.hpp"
+#include "compiler/explore/command.hpp"
 #include "tal/report/command_line.hpp"
 
 namespace {
@@ -46,6 +47,9 @@ class CommandLine {
     add_stage(eval, interpreted);
     eval.add_flag("--trace", request.trace, "Show each step of the tal or cam machine");
     eval.add_flag("--unchecked", request.options.unchecked, "Run an ill-typed .tal file until it gets stuck");
+
+    CLI::App& explore = add("explore", "Write a web page that shows every stage", talc::explore::explore_command);
+    add_output(explore, "The page to write")->required();
   }
 
   // Null if --help or --version has been answered.

@@ -20,17 +20,21 @@ add_library(tal_listing STATIC)
 tal_add_folders(tal_listing tal/listing)
 target_link_libraries(tal_listing PUBLIC tal_text PRIVATE Zydis::Zydis)
 
-# The examples that --rule shows become string literals.
-file(GLOB rule_examples CONFIGURE_DEPENDS rules/*.tal)
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${rule_examples})
-set(RULE_EXAMPLES "")
-foreach(example ${rule_examples})
-  file(READ ${example} text)
-  cmake_path(GET example FILENAME name)
-  string(APPEND RULE_EXAMPLES "    {\"${name}\", R\"example(${text})example\"},\n")
-endforeach()
-configure_file(talcheck/rule_examples.cpp.in rule_examples.cpp @ONLY)
+# Adds `std::span<const tal::EmbeddedFile> FUNCTION()` to a target. It gives the text files that match a pattern, by name.
+function(tal_embed target function pattern)
+  file(GLOB paths CONFIGURE_DEPENDS ${pattern})
+  string(MAKE_C_IDENTIFIER ${function} name)
+  set(output ${CMAKE_CURRENT_BINARY_DIR}/${name}.cpp)
+  set(script ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/embed.cmake)
+  add_custom_command(
+    OUTPUT ${output}
+    COMMAND ${CMAKE_COMMAND} -DFUNCTION=${function} -DPATTERN=${pattern} -DOUTPUT=${output} -P ${script}
+    DEPENDS ${paths} ${script}
+    VERBATIM)
+  target_sources(${target} PRIVATE ${output})
+endfunction()
 
-add_executable(talcheck ${CMAKE_CURRENT_BINARY_DIR}/rule_examples.cpp)
+add_executable(talcheck)
 tal_add_folders(talcheck talcheck)
+tal_embed(talcheck tal::rule_examples ${CMAKE_CURRENT_SOURCE_DIR}/rules/*.tal)
 target_link_libraries(talcheck PRIVATE tal_listing CLI11::CLI11)

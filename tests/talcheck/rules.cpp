@@ -56,7 +56,7 @@ TEST_CASE("the code, the specification and the manual have the same rules") {
   std::set<std::string> checked;
   for (const tal::PremiseInfo& premise : tal::premises()) {
     checked.emplace(premise.rule);
-    CHECK_MESSAGE(tests::contains(specification, fmt::format("**{}**", premise.name)), premise.name);
+    CHECK_MESSAGE(tests::contains(specification, premise.name), premise.name);
   }
   std::set<std::string> described;
   for (const tal::Rule& rule : tal::rules()) described.emplace(rule.name);

@@ -3,16 +3,12 @@
 
 #include <span>
 #include <string>
-#include <string_view>
 
 #include "tal/report/rules.hpp"
+#include "tal/source/embedded.hpp"
 
 namespace tal {
 
-struct EmbeddedFile {
-  std::string_view name;
-  std::string_view text;
-};
 // The files of verifier/rules, which the build embeds.
 std::span<const EmbeddedFile> rule_examples();
 

@@ -53,6 +53,14 @@ void TextWriter::plan_abbreviations() {
   }
 }
 
+std::vector<std::pair<std::string, TypeId>> TextWriter::closed_abbreviations() const {
+  std::vector<std::pair<std::string, TypeId>> closed;
+  for (const auto& [type, abbreviation] : abbreviations_) {
+    if (abbreviation.parameters.empty()) closed.emplace_back(abbreviation.name, type);
+  }
+  return closed;
+}
+
 std::string TextWriter::abbreviations() {
   std::string out;
   for (const auto& use : uses_) {

@@ -188,6 +188,25 @@ std::string print_program(const Program& program, const Names& names) {
   return TextWriter(program, names, false).program();
 }
 
+std::vector<TalLine> print_lines(const Program& program, Names& names) {
+  TextWriter writer(program, names, false);
+  const std::string text = writer.program();
+  names.abbreviations = writer.closed_abbreviations();
+  std::vector<TalLine> lines;
+  for (std::size_t at = 0; at < text.size(); at += lines.back().text.size() + 1)
+    lines.push_back({text.substr(at, text.find('\n', at) - at)});
+  // The blocks come last: each is an empty line, its header, and a line for each instruction.
+  std::size_t end = lines.size();
+  for (auto block = static_cast<std::uint32_t>(program.blocks.size()); block-- > 0; --end) {
+    for (auto i = static_cast<std::uint32_t>(program.blocks[block].body.code.size()); i-- > 0;) {
+      lines[--end].instruction = i;
+      lines[end].block = BlockId{block};
+    }
+    lines[--end].block = BlockId{block};
+  }
+  return lines;
+}
+
 Printer::Printer(const Program& program, const Names& names)
     : writer_(std::make_unique<TextWriter>(program, names, true)) {}
 Printer::~Printer() = default;

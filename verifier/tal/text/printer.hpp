@@ -2,7 +2,9 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
+#include <vector>
 
 #include "tal/text/names.hpp"
 
@@ -11,6 +13,14 @@ namespace tal {
 // The whole program, as text that parse_program reads back.
 std::string print_program(const Program& program, const Names& names = {});
 inline std::string print_program(const NamedProgram& named) { return print_program(named.program, named.names); }
+
+struct TalLine {
+  std::string text;
+  std::optional<BlockId> block = {};
+  std::optional<std::uint32_t> instruction = {};  // none on a block's header
+};
+// The same text. The abbreviations that it makes up are added to `names`, so that a Printer uses them too.
+std::vector<TalLine> print_lines(const Program& program, Names& names);
 
 class TextWriter;
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <span>
 #include <string>
 #include <unordered_map>
@@ -19,6 +20,8 @@ class TextWriter {
 
   // printer.cpp
   std::string program();
+  // After `program`: the abbreviations without parameters.
+  [[nodiscard]] std::vector<std::pair<std::string, TypeId>> closed_abbreviations() const;
   void enter(BlockId block);
   std::string header();
   std::string signature(const Signature& signature);

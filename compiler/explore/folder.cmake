@@ -1,0 +1,1 @@
+tal_embed(talc_compiler talc::explore::page_files ${CMAKE_CURRENT_LIST_DIR}/page/*)

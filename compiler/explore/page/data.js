@@ -1,0 +1,122 @@
+// The data that page.cpp writes, in the shapes that the views want.
+
+// A span is [begin, end], in bytes of the source.
+const within = (inner, outer) => inner[0] !== 0 && inner[0] >= outer[0] && inner[1] <= outer[1];
+const sameSpan = (a, b) => a[0] === b[0] && a[1] === b[1];
+const spanSize = (span) => span[1] - span[0];
+
+const stageTitles = {
+  f: "System F", k: "λK: continuations", c: "λC: closures", h: "λH: hoisted", a: "λA: allocation", tal: "TAL", asm: "x86-64",
+};
+
+// One way down from the source. Its data is parsed only when something first asks for it.
+// Instructions are known by their numbers, which run through the whole TAL program.
+class Translation {
+  #json;
+  #listings = {};
+  #instructions;
+
+  constructor({ title, stages, note }, number) {
+    Object.assign(this, { title, stages, note, number });
+  }
+
+  get json() {
+    return (this.#json ??= JSON.parse(byId(`translation${this.number}`).textContent));
+  }
+
+  // An entry of the pool is a text, or a list of other entries.
+  unpool(id) {
+    const entry = this.json.pool[id];
+    return typeof entry === "string" ? entry : entry.map((inner) => this.unpool(inner));
+  }
+
+  // [{text, span, instruction}], where the instruction is -1 if the line has none.
+  listing(stage) {
+    const numbers = this.json.listings[stage] ?? [];
+    return (this.#listings[stage] ??= Array.from({ length: numbers.length / 4 }, (_, i) => ({
+      text: this.json.pool[numbers[4 * i]],
+      span: [numbers[4 * i + 1], numbers[4 * i + 2]],
+      instruction: numbers[4 * i + 3],
+    })));
+  }
+
+  // The TAL listing's lines, by instruction.
+  get instructions() {
+    return (this.#instructions ??= this.listing("tal").filter((line) => line.instruction >= 0));
+  }
+
+  blockOf(instruction) {
+    return this.json.starts.findLastIndex((start) => start <= instruction);
+  }
+
+  // What the checker made of an instruction, or null if it stopped before it.
+  step(instruction) {
+    const number = this.blockOf(instruction);
+    const block = this.json.blocks[number];
+    const index = instruction - this.json.starts[number];
+    if (block?.steps[index] === undefined) return null;
+    const [rule, before, premises, after] = this.unpool(block.steps[index]);
+    const context = ([count, registers, facts]) =>
+      count === undefined ? null : { variables: block.variables.slice(0, Number(count)), registers, facts };
+    const judgments = (list) => list.map(([by, text, fails]) => ({ rule: by, text, holds: !fails }));
+    const last = index === block.steps.length - 1;
+    return {
+      block, rule, before: context(before), after: context(after), premises: judgments(premises),
+      ofBlock: last ? judgments(this.unpool(block.premises)) : [],
+      failed: last && !block.holds,
+    };
+  }
+
+  // The `type NAME = …` lines that some text mentions, directly or not.
+  definitionsFor(text) {
+    this.definitions ??= new Map(this.listing("tal").flatMap((line) => {
+      const match = line.text.match(/^type (\S+) = (.*)/);
+      return match ? [[match[1], match[2]]] : [];
+    }));
+    const namesIn = (source) => (source.match(/[\p{L}_][\p{L}\d_']*/gu) ?? []).filter((name) => this.definitions.has(name));
+    const names = new Set(namesIn(text));
+    for (const name of names) if (names.size < 12) namesIn(this.definitions.get(name)).forEach((more) => names.add(more));
+    return [...names].map((name) => [name, this.definitions.get(name)]);
+  }
+
+  // The control-flow graph: [{title, block, first, count, edges: [{to, kind}]}].
+  get nodes() {
+    const kinds = ["next", "branch", "handler", "call", "address"];
+    return (this.graph ??= this.json.nodes.map(([title, block, first, count, edges]) => ({
+      title, block, count, first: this.json.starts[block] + first,
+      edges: edges.map(([to, kind]) => ({ to, kind: kinds[kind] })),
+    })));
+  }
+
+  // The abstract machine after so many steps. A word's target is the address that it points to, or "".
+  state(time) {
+    const [block, index, depth, ...pooled] = this.json.states[time];
+    const [callers, variables, registers, heap] = pooled.map((id) => this.unpool(id));
+    const word = ([name, text, target]) => ({ name, text, target });
+    return {
+      block, depth, callers, variables,
+      instruction: this.json.starts[block] + index,
+      end: this.json.starts[block + 1] ?? this.instructions.length,
+      registers: registers.map(word),
+      heap: heap.map(([address, label, words]) => ({ address, label, words: words.map(word) })),
+    };
+  }
+
+  printedBy(time) {
+    return this.json.states.slice(0, time + 1).map((state) => this.unpool(state.at(-1))).join("");
+  }
+}
+
+// The source's lines are [{number, span, pieces: [{offset, text}]}]. No span starts or ends inside a piece.
+function readProgram() {
+  const json = JSON.parse(byId("program").textContent);
+  return {
+    ...json,
+    translations: json.translations.map((each, number) => new Translation(each, number)),
+    source: json.source.map(([number, begin, end, pieces]) => ({
+      number, span: [begin, end], instruction: -1,
+      text: pieces.map((piece) => piece[1]).join(""),
+      pieces: pieces.map(([offset, text]) => ({ offset, text })),
+    })),
+  };
+}

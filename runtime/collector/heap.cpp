@@ -10,7 +10,7 @@ constexpr std::size_t megabyte_words = megabyte / 8;
 // A short program touches little memory. Measured, a nursery that stays in the second-level cache
 // gains nothing, and a larger one gives objects time to die.
 constexpr std::size_t first_nursery = megabyte_words / 4;
-constexpr std::size_t usual_nursery = 4 * megabyte_words;
+constexpr std::size_t usual_nursery = 3 * megabyte_words;
 constexpr std::size_t least_growth = 3 * megabyte_words;
 // Where runs average fewer words than this, moving between them costs more than the allocations.
 constexpr std::size_t worthwhile_run = 48;
@@ -71,6 +71,7 @@ Heap::Heap(std::size_t fixed_bytes, const Limits& limits, const Deadline& deadli
     : space_(fixed_bytes, limits.heap_bytes),
       deadline_(deadline),
       roots_(roots),
+      small_runs_(pointer_to<Run>(space_.fixed().begin + (abi::cursor(0) - abi::cards)), abi::size_classes),
       collect_always_(limits.collect_always),
       nursery_(first_nursery),
       old_limit_(least_growth) {}
@@ -78,8 +79,7 @@ Heap::Heap(std::size_t fixed_bytes, const Limits& limits, const Deadline& deadli
 // Allocation
 
 Run& Heap::run_of(std::size_t size_class) {
-  return size_class < abi::size_classes ? roots_.small_runs()[size_class]
-                                        : medium_runs_[size_class - abi::size_classes];
+  return size_class < abi::size_classes ? small_runs_[size_class] : medium_runs_[size_class - abi::size_classes];
 }
 
 // When the heap is full, a partial span that a collection leaves will do as well.
@@ -191,7 +191,7 @@ void Heap::remember(std::span<const Word> written) {
 }
 
 void Heap::drop_runs() {
-  std::ranges::fill(roots_.small_runs(), Run{});
+  std::ranges::fill(small_runs_, Run{});
   medium_runs_ = {};
   next_runs_ = {};
 }

@@ -21,8 +21,6 @@ class Roots {
   virtual void scan_roots(Marker& marker) const = 0;
   // Words of the fixed region that are written with the barrier.
   [[nodiscard]] virtual std::span<const Word> statics() const = 0;
-  // The runs of the small classes, which checked code moves through by itself.
-  [[nodiscard]] virtual std::span<Run, abi::size_classes> small_runs() const = 0;
 
  protected:
   ~Roots() = default;
@@ -31,6 +29,7 @@ class Roots {
 // A marked cell is old, and the rest are young or free. Whatever allocates may throw Stop.
 class Heap {
  public:
+  // The fixed region is for the context block and the statics.
   Heap(std::size_t fixed_bytes, const Limits& limits, const Deadline& deadline, const Roots& roots);
 
   [[nodiscard]] const Space& space() const { return space_; }
@@ -69,6 +68,7 @@ class Heap {
   Space space_;
   const Deadline& deadline_;
   const Roots& roots_;
+  const std::span<Run> small_runs_;  // in the context, where checked code moves through them by itself
   const bool collect_always_;
 
   std::array<Run, classes - abi::size_classes> medium_runs_{};

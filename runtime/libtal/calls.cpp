@@ -16,8 +16,7 @@ tal_handle hold(Instance& instance, Typed<Word> value) {
 Word held_word(const Instance& instance, TypeId expected, tal_handle handle) {
   const auto found = instance.held.find(handle);
   if (found == instance.held.end()) throw Failure(TAL_MISMATCH, "the handle is released, or is not this instance's");
-  if (!instance.module().subtype(found->second.type, expected))
-    throw Failure(TAL_MISMATCH, "the handle holds a value of another type");
+  if (found->second.type != expected) throw Failure(TAL_MISMATCH, "the handle holds a value of another type");
   return found->second.word;
 }
 

@@ -62,7 +62,6 @@ class Instance : private Roots {
 
   void scan_roots(Marker& marker) const override;
   [[nodiscard]] std::span<const Word> statics() const override;
-  [[nodiscard]] std::span<Run, abi::size_classes> small_runs() const override { return context_.runs; }
 
   [[nodiscard]] Word* in_context(std::int32_t offset) const { return pointer_to(context_.r15()) + offset / 8; }
   [[nodiscard]] Word& place(Registers& registers, Reg reg) const {

@@ -80,6 +80,8 @@ bool Port::has_type(std::string_view text) const { return usable && without_spac
 
 Module::Module(std::string_view file) {
   verify_object(file, object_);
+  // Printing a data type with parameters makes types. One budget for the module's life bounds their memory.
+  object_.program.types.set_budget(8 * show_limit);
   for (const Import& need : object_.program.imports)
     imports_.push_back(port_of(object_, need.name, need.signature, {}));
   for (const Export& offer : object_.program.exports)
@@ -89,33 +91,15 @@ Module::Module(std::string_view file) {
   symbol_names_ = optional_section(file, ".strtab");
 }
 
-// The types are still the sender's, so each question has a budget.
-std::unique_lock<std::mutex> Module::lock_types() const {
-  std::unique_lock lock(types_mutex_);
-  object_.program.types.set_budget(16 * show_limit);
-  return lock;
-}
-
 std::string Module::show_value(Word word, TypeId type) const {
-  const auto lock = lock_types();
+  const std::lock_guard lock(types_mutex_);
   return show(Typed<Word>{word, type}, NativeLook(object_.program, object_.program.types, {}));
 }
 
 std::string Module::show_exception(Word word, TypeId type) const {
-  const auto lock = lock_types();
-  object_.program.types.set_budget(1000 * exception_show_limit);
+  const std::lock_guard lock(types_mutex_);
   return show_uncaught(Typed<Word>{word, type},
                        NativeLook(object_.program, object_.program.types, {}, exception_show_limit));
-}
-
-bool Module::subtype(TypeId found, TypeId expected) const {
-  if (found == expected) return true;
-  const auto lock = lock_types();
-  try {
-    return object_.program.types.subtype(found, expected);
-  } catch (const Refusal&) {
-    return false;
-  }
 }
 
 std::string brief(const Refusal& refusal) {

@@ -65,12 +65,9 @@ class Module {
   // For a word that has this type in an instance of the module.
   [[nodiscard]] std::string show_value(Word word, TypeId type) const;
   [[nodiscard]] std::string show_exception(Word word, TypeId type) const;
-  [[nodiscard]] bool subtype(TypeId found, TypeId expected) const;
 
  private:
-  [[nodiscard]] std::unique_lock<std::mutex> lock_types() const;
-
-  // Asking about types makes more of them, under the mutex. Nothing else changes.
+  // Printing makes more types, under the mutex. Nothing else changes.
   mutable Object object_;
   mutable std::mutex types_mutex_;
   std::vector<Port> imports_;

@@ -102,12 +102,13 @@ std::vector<BlockId> reverse_postorder(const Function& function) {
   if (function.blocks.size() == 1) return {BlockId::Entry};
   std::vector<BlockId> order;
   order.reserve(function.blocks.size());
-  std::vector<bool> seen(function.blocks.size());
   struct Step {
     BlockId block;
     bool leaving;
   };
-  std::vector<Step> pending{{BlockId::Entry, false}};
+  // Most functions are small, and every pass asks for this.
+  boost::container::small_vector<bool, 128> seen(function.blocks.size(), false);
+  boost::container::small_vector<Step, 64> pending{{BlockId::Entry, false}};
   while (!pending.empty()) {
     const Step step = pending.back();
     pending.pop_back();

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <unordered_map>
+#include <unordered_set>
 #include <utility>
 #include <vector>
 
@@ -38,17 +39,40 @@ class StaticMover {
       sort_blocks(function);
       const bool is_main = id == program_.main;
       const std::vector<bool> repeats = is_main ? blocks_in_loops(function) : std::vector<bool>();
+      if (is_main) find_final_values(function, repeats);
       for (std::size_t i = 0; i < function.blocks.size(); ++i) rewrite(function.blocks[i], is_main && !repeats[i]);
       if (std::ranges::any_of(free_[index(id)].variables, in_cell)) load_where_used(program_, function, cells_);
     }
   }
 
  private:
+  // A loop's variable has its last value at any Fix outside every loop: a way back to its binder would make a cycle.
+  void find_final_values(const Function& main, const std::vector<bool>& repeats) {
+    for (std::size_t i = 0; i < main.blocks.size(); ++i) {
+      if (!repeats[i]) continue;
+      final_values_.insert(main.blocks[i].parameters.begin(), main.blocks[i].parameters.end());
+      for (const Declaration& declaration : main.blocks[i].declarations) {
+        final_values_.insert(declaration.results.begin(), declaration.results.end());
+        for_each_captured(declaration, [&](VarId variable) { final_values_.erase(variable); });
+      }
+    }
+  }
+
+  template <class Visit>
+  void for_each_captured(const Declaration& declaration, const Visit& visit) const {
+    if (const Fix* fix = as<Fix>(declaration)) {
+      for (const FunctionId function : fix->functions) std::ranges::for_each(free_[index(function)].variables, visit);
+    }
+  }
+
   void rewrite(Block& block, bool runs_once) {
     out_.clear();
     if (runs_once) store_in_cells(block.parameters, block.terminator.span);
     for (Declaration& declaration : block.declarations) {
       if (const Fix* fix = as<Fix>(declaration)) {
+        for_each_captured(declaration, [&](VarId variable) {
+          if (runs_once && final_values_.contains(variable)) store_in_cell(variable, declaration.span);
+        });
         for (Fix& group : split(*fix)) place(std::move(group), declaration.span);
       } else if (!make_static(declaration, runs_once)) {
         out_.push_back(std::move(declaration));
@@ -136,21 +160,24 @@ class StaticMover {
   }
 
   void store_in_cells(const Vars& variables, Span span) {
-    for (const VarId variable : variables) {
-      if (!is_captured_[index(variable)]) continue;
-      const TypeId type = program_[variable].type;
-      const std::optional<Atom> placeholder = placeholders_.of(type);
-      if (!placeholder) continue;
-      const VarId cell = add_cell(program_, program_[variable].name, type, *placeholder);
-      cells_[variable] = {cell, 0, type};
-      out_.push_back({Assign{0}, {}, {Atom::of(cell), Atom::of(variable)}, span});
-    }
+    for (const VarId variable : variables) store_in_cell(variable, span);
+  }
+
+  void store_in_cell(VarId variable, Span span) {
+    if (!is_captured_[index(variable)] || is_global_[index(variable)]) return;
+    const TypeId type = program_[variable].type;
+    const std::optional<Atom> placeholder = placeholders_.of(type);
+    if (!placeholder) return;
+    const auto [cell, is_new] = cells_.try_emplace(variable);
+    if (is_new) cell->second = {add_cell(program_, program_[variable].name, type, *placeholder), 0, type};
+    out_.push_back({Assign{0}, {}, {Atom::of(cell->second.record), Atom::of(variable)}, span});
   }
 
   Program& program_;
   std::vector<Free> free_;
   std::vector<bool> is_global_;  // by variable: a global function or a static
   std::vector<bool> is_captured_;
+  std::unordered_set<VarId> final_values_;  // bound in a loop of main, and captured in none
   Homes cells_;
   Placeholders placeholders_{program_};
   std::vector<Declaration> out_;

@@ -170,6 +170,21 @@ TEST_CASE("a value that main defines in a loop is captured") {
   lower_checked(program, false, [](const Program& stage) { CHECK(behaviour(stage) == "1\nexit 0"); });
 }
 
+TEST_CASE("the last value of a loop's variable is not captured") {
+  Program program = lower::to_cps(system_f("let n = 5 - 1 in let get = fun (u: ()). n + 7 in get ()"), false);
+  // main becomes: loop(i): n = i - 1; if0(n, the rest, loop(n)).
+  Function& main = program[program.main];
+  Block rest = main.blocks[0];
+  const VarId i = program.variable("i", TypeId::Int);
+  const Atom n = Atom::of(rest.declarations[0].results[0]);
+  Block loop{{i}, {rest.declarations[0]}, {Switch{{0}}, {n}, {{BlockId{2}}, {BlockId{1}, {n}}}}};
+  loop.declarations[0].arguments[0] = Atom::of(i);
+  rest.declarations.erase(rest.declarations.begin());
+  main.blocks = {{{}, {}, {Jump{}, {}, {{BlockId{1}, {Atom::integer(5)}}}}}, loop, rest};
+  lower_checked(program, false, [](const Program& stage) { CHECK(behaviour(stage) == "7\nexit 0"); });
+  CHECK(parameters_of(program, "get") == 1);
+}
+
 TEST_CASE("a captured value is loaded again after a call, and not otherwise") {
   const Program program = tuned(R"(let id = fun (x: int). x in let a = id 3 in
     let f = fun (x: int). if0(x, a, a + 1) + a + id x + a + a in f 0)");

@@ -48,13 +48,13 @@ def draw(bars: list[Bar]) -> str:
             y += ROW
 
     title = "Run time of checked code over ocamlopt's"
-    axis = [vertical(x_of(i * step), TOP, y, GRID) + label(x_of(i * step), TOP - 6, f"{i * step:g}", 'text-anchor="middle"')
-            for i in range(steps + 1)]
+    axis = [vertical(x_of(i * step), TOP, y, GRID)
+            + label(x_of(i * step), TOP - 6, f"{i * step:g}", 'text-anchor="middle"') for i in range(steps + 1)]
     return "\n".join([
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {y + 12}" width="{WIDTH}" role="img" '
         f'font-family="sans-serif" font-size="12" fill="{INK}">',
         f"<title>{escape(title)}</title>",
         '<rect width="100%" height="100%" fill="white"/>',
         label(12, 24, title, 'font-size="16" font-weight="bold"'),
-        label(12, 44, "Shorter is faster. The line is ocamlopt -inline 100; a black mark is the program in C, by gcc -O2."),
+        label(12, 44, "Shorter is faster. The line is ocamlopt -inline 100; a black mark is C under gcc -O2."),
         *axis, *rows, vertical(x_of(1), TOP, y, INK), "</svg>\n"])

@@ -56,7 +56,7 @@ class Type:
 INT, BOOL, FLOAT, STRING, CHAR, UNIT = map(Type, ["int", "bool", "float", "string", "char", "unit"])
 Scope = list[tuple[str, Type]]
 
-# An operation is a template and the types of its holes; "a" is the type that it gives, and "b" any that can be compared.
+# An operation is a template and the types of its holes; "a" is its own type, and "b" any that can be compared.
 OPERATIONS: dict[str, list[tuple[str, str]]] = {
     "int": [
         ("({} + {}) mod 100003", "int int"), ("({} - {}) mod 100003", "int int"), ("{} * {} mod 10007", "int int"),
@@ -68,7 +68,8 @@ OPERATIONS: dict[str, list[tuple[str, str]]] = {
         ("let x = {} in if abs_float x < 1e6 then truncate x else 0", "float"),
     ],
     "bool": [
-        *[(f"{{}} {symbol} {{}}", holes) for symbol in ["=", "<>", "<", "<=", ">", ">="] for holes in ["b b", "int int"]],
+        *[(f"{{}} {symbol} {{}}", holes)
+          for symbol in ["=", "<>", "<", "<=", ">", ">="] for holes in ["b b", "int int"]],
         ("{} && {}", "bool bool"), ("{} || {}", "bool bool"), ("not {}", "bool"), ("List.mem {} {}", "b b-list"),
     ],
     "float": [
@@ -80,11 +81,13 @@ OPERATIONS: dict[str, list[tuple[str, str]]] = {
         ('clip (Printf.sprintf "%3d%s%c" {} {} {})', "int string char"), ("String.make ({} land 3) {}", "int char"),
     ],
     "char": [("{}.[{} land 1]", "string int"), ("Char.chr (97 + ({} land 7))", "int")],
-    "unit": [("print_int {}", "int"), ("print_string {}", "string"), ("ignore {}", "b"), ("if {} then {}", "bool unit")],
+    "unit": [("print_int {}", "int"), ("print_string {}", "string"), ("ignore {}", "b"),
+             ("if {} then {}", "bool unit")],
     "list": [("take 6 ({} @ {})", "a a"), ("List.rev {}", "a"), ("List.tl {}", "a")],
     "any": [
-        ("if {} then {} else {}", "bool a a"), ("{}; {}", "unit a"), ("fst ({}, {})", "a b"), ("twice {} {}", "a-to-a a"),
-        ("{} |> {}", "a a-to-a"), ("List.fold_left {} {} {}", "a-b-to-a a b-list"), ("List.hd {}", "a-list"),
+        ("if {} then {} else {}", "bool a a"), ("{}; {}", "unit a"), ("fst ({}, {})", "a b"),
+        ("twice {} {}", "a-to-a a"), ("{} |> {}", "a a-to-a"), ("List.fold_left {} {} {}", "a-b-to-a a b-list"),
+        ("List.hd {}", "a-list"),
         ("try {} with Stop | Division_by_zero -> {} | Code n when n > 2 -> {}", "a a a"),
         ("try {} with Both (_, true) | Failure _ | Invalid_argument _ -> {}", "a a"),
     ],
@@ -223,7 +226,8 @@ class Generator:
             return f"(fun ({name} : {of.parts[0]}) -> {body})"
         if of.kind in self.records and depth > 0 and self.chance(0.3):
             label, inner = self.dice.choice(self.records[of.kind])
-            return f"{{ {self.expression(of, scope, depth)} with {label} = {self.expression(inner, scope, depth - 1)} }}"
+            original = self.expression(of, scope, depth)
+            return f"{{ {original} with {label} = {self.expression(inner, scope, depth - 1)} }}"
         return self.build(of, lambda inner: self.expression(inner, scope, depth - 1), depth < -1, "(box {})")
 
     def operation(self, of: Type, scope: Scope, depth: int) -> str:
@@ -233,7 +237,8 @@ class Generator:
         other = self.type(2, False)
         meanings = {"a": of, "b": other, "a-list": Type("list", (of,)), "b-list": Type("list", (other,)),
                     "a-to-a": arrow([of], of), "a-b-to-a": arrow([of, other], of)}
-        return template.format(*(self.expression(meanings.get(hole, Type(hole)), scope, depth) for hole in holes.split()))
+        types = [meanings.get(hole, Type(hole)) for hole in holes.split()]
+        return template.format(*(self.expression(hole, scope, depth) for hole in types))
 
     def marked(self, of: Type, scope: Scope, depth: int) -> str:
         return f"mark {self.fresh('')} {self.expression(of, scope, depth)}"
@@ -298,7 +303,8 @@ class Generator:
 
     def assignment(self, of: Type, scope: Scope, depth: int) -> str:
         """A function is never stored, as it could then call itself without fuel."""
-        places = [(write, kind) for write, kind, writable in self.places(scope, depth) if writable and kind.comparable()]
+        places = [(write, kind)
+                  for write, kind, writable in self.places(scope, depth) if writable and kind.comparable()]
         if not places:
             return self.operation(of, scope, depth)
         write, kind = self.dice.choice(places[-4:])
@@ -325,7 +331,8 @@ class Generator:
         """A group of mutually recursive functions, and what it binds."""
         counts = [self.dice.choice([1, 1, 2, 2, 3, 9]) for _ in results]
         parameters = [[(self.fresh("a"), self.type(1)) for _ in range(count)] for count in counts]
-        group = [(self.fresh("go"), arrow([kind for _, kind in own], result)) for own, result in zip(parameters, results)]
+        group = [(self.fresh("go"), arrow([kind for _, kind in own], result))
+                 for own, result in zip(parameters, results)]
         written = []
         for (name, _), own, result in zip(group, parameters, results):
             heading = " ".join([name, *(f"({parameter} : {kind})" for parameter, kind in own)])

@@ -18,7 +18,8 @@ let () =
   once "unsafe" show (fun () -> changed (fun a -> Array.unsafe_set a 0 (Array.unsafe_get a 4)));
   all2 "ranges" show places places
     [ Array.sub (five ()); (fun i n -> changed (fun a -> Array.fill a i n 0));
-      (fun i n -> changed (fun a -> Array.blit a i a 1 n)); (fun i n -> changed (fun a -> Array.blit [| 8; 9 |] 0 a i n)) ];
+      (fun i n -> changed (fun a -> Array.blit a i a 1 n));
+      (fun i n -> changed (fun a -> Array.blit [| 8; 9 |] 0 a i n)) ];
   each2 "append" show arrays arrays Array.append;
   each "concat" show [ []; [ [||] ]; arrays ] Array.concat;
   once "a copy is apart" show (fun () -> changed (fun a -> (Array.copy a).(0) <- 0))
@@ -31,11 +32,13 @@ let () =
   each "fold_left_map" (pair int show) arrays (Array.fold_left_map (fun a x -> (mix a x, -x)) 0);
   all "effects" unit arrays [ Array.iter see; Array.iteri (fun i x -> ignore (mix i x)) ];
   all "tests" bool arrays [ Array.exists even; Array.for_all (Fun.negate even); Array.mem 1; Array.memq 6 ];
-  all "options" (option int) arrays [ Array.find_opt even; Array.find_map (fun x -> if even x then Some (-x) else None) ];
+  all "options" (option int) arrays
+    [ Array.find_opt even; Array.find_map (fun x -> if even x then Some (-x) else None) ];
   each "to_seqi" (seq (pair int int)) arrays Array.to_seqi;
   each2 "iter2" unit arrays arrays (Array.iter2 (fun a b -> ignore (mix a b)));
   each2 "map2" show arrays arrays (Array.map2 mix);
-  all2 "two to a test" bool arrays arrays [ Array.exists2 (fun a b -> mix a b > 40); Array.for_all2 (fun a b -> mix a b < 40) ];
+  all2 "two to a test" bool arrays arrays
+    [ Array.exists2 (fun a b -> mix a b > 40); Array.for_all2 (fun a b -> mix a b < 40) ];
   each2 "combine" (pair show show) arrays arrays (fun a b -> Array.split (Array.combine a b));
   once "floats" (array real) (fun () -> Array.map sqrt (Array.append [| 4. |] (Array.make 2 9.)))
 

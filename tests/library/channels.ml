@@ -25,7 +25,10 @@ let () =
   each "input" bytes [ 0; 2; 4 ] (into (fun b n -> see (input stdin b 1 n)));
   each "really_input" bytes [ 0; 2; 4 ] (into (fun b -> really_input stdin b 1));
   each "really_input_string" str [ -1; 0; 3 ] (really_input_string stdin);
-  each "add_channel" str [ -1; 2 ] (fun n -> let b = Buffer.create 1 in Buffer.add_channel b stdin n; Buffer.contents b);
+  each "add_channel" str [ -1; 2 ] (fun n ->
+      let b = Buffer.create 1 in
+      Buffer.add_channel b stdin n;
+      Buffer.contents b);
   thrice "input_line" str (fun () -> input_line stdin);
   once "at the end" (pair int Fun.id) (fun () -> (input stdin (Bytes.create 1) 0 1, outcome char input_char stdin));
   once "too little" str (fun () -> really_input_string stdin 1);

@@ -10,7 +10,8 @@ let () =
     answer ^ seq int (Queue.to_seq queue) ^ int (Queue.length queue) in
   let giving show act = after (fun q -> show (act q)) in
   all "Queue" Fun.id lists
-    (List.map (giving int) [ Queue.take; Queue.pop; Queue.peek; Queue.top; Queue.fold mix 0; (fun q -> Queue.pop (Queue.copy q)) ]
+    (List.map (giving int) [ Queue.take; Queue.pop; Queue.peek; Queue.top; Queue.fold mix 0;
+       (fun q -> Queue.pop (Queue.copy q)) ]
     @ List.map (giving (option int)) [ Queue.take_opt; Queue.peek_opt ]
     @ List.map (giving unit)
         [ Queue.add 9; Queue.push 9; Queue.clear; Queue.iter see; (fun q -> Queue.add_seq q (Seq.return 8));
@@ -41,7 +42,8 @@ let () =
     let answer = outcome show (act table) key in
     answer ^ seq (pair int int) (Hashtbl.to_seq table) ^ int (Hashtbl.length table) in
   all "Hashtbl" Fun.id [ 1; 2; 3 ]
-    ([ giving int Hashtbl.find; giving (option int) Hashtbl.find_opt; giving ints Hashtbl.find_all; giving bool Hashtbl.mem ]
+    ([ giving int Hashtbl.find; giving (option int) Hashtbl.find_opt; giving ints Hashtbl.find_all;
+       giving bool Hashtbl.mem ]
     @ List.map (giving unit)
         [ Hashtbl.remove; (fun t k -> Hashtbl.add t k 0); (fun t k -> Hashtbl.replace t k 0);
           (fun t k -> Hashtbl.replace (Hashtbl.copy t) k 0); (fun t k -> Hashtbl.replace_seq t (Seq.return (k, 0)));

@@ -7,7 +7,8 @@ let halve x = if even x then Some (x / 2) else None
 let mix a b = seen ((10 * a) + b)
 
 let () =
-  all "numbers" int lists [ List.length; List.hd; List.find even; List.fold_left mix 7; (fun l -> List.fold_right mix l 7) ];
+  all "numbers" int lists
+    [ List.length; List.hd; List.find even; List.fold_left mix 7; (fun l -> List.fold_right mix l 7) ];
   all "lists" ints lists
     [ List.tl; List.rev; List.cons 0; List.map seen; List.mapi mix; List.rev_map seen; List.filter even;
       List.find_all even; List.filteri (fun i x -> mix i x > 12); List.filter_map halve;
@@ -27,12 +28,14 @@ let () =
 
 let () =
   all2 "two lists" ints lists lists
-    [ ( @ ); List.append; List.rev_append; List.map2 mix; List.rev_map2 mix; List.merge (fun a b -> mix a b mod 3 - 1) ];
+    [ ( @ ); List.append; List.rev_append; List.map2 mix; List.rev_map2 mix;
+      List.merge (fun a b -> mix a b mod 3 - 1) ];
   all2 "two to a number" int lists lists
     [ List.compare_lengths; List.compare (fun a b -> 2 * (seen a - b)); List.fold_left2 (fun t a b -> t + mix a b) 0;
       (fun a b -> List.fold_right2 (fun a b t -> t + mix a b) a b 0) ];
   all2 "two to a test" bool lists lists
-    [ List.exists2 (fun a b -> mix a b > 30); List.for_all2 (fun a b -> mix a b < 30); List.equal (fun a b -> seen a = b) ];
+    [ List.exists2 (fun a b -> mix a b > 30); List.for_all2 (fun a b -> mix a b < 30);
+      List.equal (fun a b -> seen a = b) ];
   each2 "iter2" unit lists lists (List.iter2 (fun a b -> ignore (mix a b)));
   each2 "combine" (list (pair int int)) lists lists List.combine
 
@@ -42,7 +45,9 @@ let () =
   all2 "assoc_opt" (option int) keys tables [ List.assoc_opt; List.assq_opt ];
   all2 "mem_assoc" bool keys tables [ List.mem_assoc; List.mem_assq ];
   all2 "remove_assoc" (list (pair int int)) keys tables [ List.remove_assoc; List.remove_assq ];
-  once "identity" (list bool) (fun () -> let r = ref 1 in [ List.memq r [ ref 1 ]; List.memq r [ r ]; List.mem r [ ref 1 ] ])
+  once "identity" (list bool) (fun () ->
+      let r = ref 1 in
+      [ List.memq r [ ref 1 ]; List.memq r [ r ]; List.mem r [ ref 1 ] ])
 
 let () =
   let places sort order count = List.map snd (sort order (shuffled count)) in

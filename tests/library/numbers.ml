@@ -48,14 +48,16 @@ let () =
   each "hash" int floats Float.hash;
   all "to int" int [ 0.; -1.9; 2.9; 1e15 ] [ truncate; int_of_float; Float.to_int; Int.of_float ];
   all "of int" real some [ float; float_of_int; Float.of_int; Int.to_float ];
-  all "float text" str [ 0.; -0.; 1.; 0.1; 1e12; 1e11; 1.5e-7; 1. /. 3.; infinity; nan ] [ string_of_float; Float.to_string ];
+  all "float text" str [ 0.; -0.; 1.; 0.1; 1e12; 1e11; 1.5e-7; 1. /. 3.; infinity; nan ]
+    [ string_of_float; Float.to_string ];
   each "float constants" real
-    [ infinity; neg_infinity; nan; max_float; min_float; epsilon_float; Float.zero; Float.one; Float.minus_one; Float.pi;
-      Float.epsilon; Float.infinity; Float.neg_infinity; Float.nan; Float.max_float; Float.min_float ]
+    [ infinity; neg_infinity; nan; max_float; min_float; epsilon_float; Float.zero; Float.one; Float.minus_one;
+      Float.pi; Float.epsilon; Float.infinity; Float.neg_infinity; Float.nan; Float.max_float; Float.min_float ]
     Fun.id;
   let name = function FP_normal -> "n" | FP_subnormal -> "s" | FP_zero -> "z" | FP_infinite -> "i" | FP_nan -> "?" in
   all "classify" name floats [ classify_float; Float.classify_float ];
-  let texts = [ ""; "1"; "-1.5e3"; "1_0.2_5"; ".5"; "5."; "."; "0x1.8p1"; "inf"; "-infinity"; "nan"; "1e"; "1 "; " 1" ] in
+  let texts =
+    [ ""; "1"; "-1.5e3"; "1_0.2_5"; ".5"; "5."; "."; "0x1.8p1"; "inf"; "-infinity"; "nan"; "1e"; "1 "; " 1" ] in
   all "parse" real texts [ float_of_string; Float.of_string ];
   all "parse or none" (option real) texts [ float_of_string_opt; Float.of_string_opt ]
 
@@ -88,7 +90,9 @@ let () =
 let () =
   let draws draw = List.init 60 (fun _ -> draw ()) in
   once "default seed" ints (fun () -> draws Random.bits);
-  each "Random.int" ints [ 0; 1; 10; 0x3000_0000; 0x4000_0000 ] (fun n -> Random.init n; draws (fun () -> Random.int n));
+  each "Random.int" ints [ 0; 1; 10; 0x3000_0000; 0x4000_0000 ] (fun n ->
+      Random.init n;
+      draws (fun () -> Random.int n));
   each "Random.float" real [ [||]; [| -1; 2 |] ] (fun seed -> Random.full_init seed; Random.float 2.5);
   once "Random.bool" (list bool) (fun () -> draws Random.bool);
   once "saved state" bool (fun () ->

@@ -1,6 +1,7 @@
 open Check
 
-let characters = [ '\000'; '\b'; '\t'; '\n'; '\r'; '\031'; ' '; '"'; '\''; '\\'; '@'; 'A'; 'Z'; '['; 'a'; 'z'; '\127'; '\233' ]
+let characters =
+  [ '\000'; '\b'; '\t'; '\n'; '\r'; '\031'; ' '; '"'; '\''; '\\'; '@'; 'A'; 'Z'; '['; 'a'; 'z'; '\127'; '\233' ]
 let texts = [ ""; "a"; "Hello, World"; " \t\012a b\r\n"; ",,\"\\'\200," ]
 let places = [ -2; -1; 0; 2; 5; 6 ]
 let vowel c = String.contains "aeiou" (seen_char c)
@@ -16,7 +17,10 @@ let () =
   each "Uchar.is_valid" bool scalars Uchar.is_valid;
   each "Uchar order" (pair int bool) [ 'a'; 'b' ] (fun c ->
       (Uchar.compare (Uchar.of_char c) (Uchar.of_int 97), Uchar.equal (Uchar.of_char c) (Uchar.of_int 97)));
-  each "UTF-8" str scalars (fun n -> let b = Buffer.create 1 in Buffer.add_utf_8_uchar b (Uchar.of_int n); Buffer.contents b)
+  each "UTF-8" str scalars (fun n ->
+      let b = Buffer.create 1 in
+      Buffer.add_utf_8_uchar b (Uchar.of_int n);
+      Buffer.contents b)
 
 (* Each function of String beside its twin in Bytes. *)
 let twins name show inputs pairs =
@@ -29,16 +33,19 @@ let () =
        [ (String.uppercase_ascii, Bytes.uppercase_ascii); (String.lowercase_ascii, Bytes.lowercase_ascii);
          (String.capitalize_ascii, Bytes.capitalize_ascii); (String.uncapitalize_ascii, Bytes.uncapitalize_ascii);
          (String.trim, Bytes.trim); (String.escaped, Bytes.escaped); (String.map (shift 1), Bytes.map (shift 1));
-         (String.mapi shift, Bytes.mapi shift); (String.cat "x", Bytes.cat (Bytes.make 1 'x')); (( ^ ) String.empty, Bytes.copy);
+         (String.mapi shift, Bytes.mapi shift); (String.cat "x", Bytes.cat (Bytes.make 1 'x'));
+         (( ^ ) String.empty, Bytes.copy);
          ((fun s -> String.of_seq (String.to_seq s)), fun b -> Bytes.of_seq (Bytes.to_seq b));
          ((fun s -> String.concat s [ "a"; ""; "b" ]), fun b -> Bytes.concat b [ b; Bytes.empty; b ]);
          ((fun s -> String.concat s []), fun b -> Bytes.concat b [ b ]);
-         ((fun s -> String.of_bytes (String.to_bytes s)), fun b -> Bytes.unsafe_of_string (Bytes.unsafe_to_string b)) ]);
+         ((fun s -> String.of_bytes (String.to_bytes s)),
+          fun b -> Bytes.unsafe_of_string (Bytes.unsafe_to_string b)) ]);
   let add total c = (3 * total) + Char.code c in
   twins "numbers" int texts
     [ (String.length, Bytes.length); (String.fold_left add 1, Bytes.fold_left add 1);
       ((fun s -> String.fold_right (Fun.flip add) s 1), fun b -> Bytes.fold_right (Fun.flip add) b 1);
-      ((fun s -> String.index s ','), fun b -> Bytes.index b ','); ((fun s -> String.rindex s ','), fun b -> Bytes.rindex b ',');
+      ((fun s -> String.index s ','), fun b -> Bytes.index b ',');
+      ((fun s -> String.rindex s ','), fun b -> Bytes.rindex b ',');
       (String.compare "Hello", Bytes.compare (Bytes.of_string "a")) ];
   twins "options" (option int) texts
     [ ((fun s -> String.index_opt s ','), fun b -> Bytes.index_opt b ',');
@@ -47,9 +54,11 @@ let () =
     [ (String.exists vowel, Bytes.exists vowel); (String.for_all vowel, Bytes.for_all vowel);
       ((fun s -> String.contains s 'a'), fun b -> Bytes.contains b 'a'); (String.equal "a", Bytes.equal Bytes.empty) ];
   let look i c = ignore (shift (seen i) c) in
-  twins "effects" unit [ ""; "abc" ] [ (String.iter (look 0), Bytes.iter (look 0)); (String.iteri look, Bytes.iteri look) ];
+  twins "effects" unit [ ""; "abc" ]
+    [ (String.iter (look 0), Bytes.iter (look 0)); (String.iteri look, Bytes.iteri look) ];
   twins "numbered" (seq (pair int char)) [ ""; "ab" ] [ (String.to_seqi, Bytes.to_seqi) ];
-  twins "split" (list str) texts [ (String.split_on_char ',', fun b -> List.map Bytes.to_string (Bytes.split_on_char ',' b)) ]
+  twins "split" (list str) texts
+    [ (String.split_on_char ',', fun b -> List.map Bytes.to_string (Bytes.split_on_char ',' b)) ]
 
 let word = "ab\200ab"
 let fresh () = Bytes.of_string word
@@ -61,23 +70,27 @@ let () =
   searching "index" int [ (String.index_from, Bytes.index_from); (String.rindex_from, Bytes.rindex_from) ];
   searching "index or none" (option int)
     [ (String.index_from_opt, Bytes.index_from_opt); (String.rindex_from_opt, Bytes.rindex_from_opt) ];
-  searching "contains" bool [ (String.contains_from, Bytes.contains_from); (String.rcontains_from, Bytes.rcontains_from) ];
+  searching "contains" bool
+    [ (String.contains_from, Bytes.contains_from); (String.rcontains_from, Bytes.rcontains_from) ];
   all "get" char places [ String.get word; Bytes.get (fresh ()) ];
   all "unsafe get" char [ 2 ] [ String.unsafe_get word; Bytes.unsafe_get (fresh ()) ];
   all "binary" int [ -1; 1; 2; 4 ]
     (List.concat_map
        (fun (f, g) -> [ f word; g (fresh ()) ])
-       [ (String.get_uint8, Bytes.get_uint8); (String.get_int8, Bytes.get_int8); (String.get_uint16_le, Bytes.get_uint16_le);
+       [ (String.get_uint8, Bytes.get_uint8); (String.get_int8, Bytes.get_int8);
+         (String.get_uint16_le, Bytes.get_uint16_le);
          (String.get_uint16_be, Bytes.get_uint16_be); (String.get_int16_le, Bytes.get_int16_le);
          (String.get_int16_be, Bytes.get_int16_be) ]);
   all "set" bytes [ -1; 0; 4; 5 ]
     (List.map
        (fun set i -> let b = fresh () in print_string (outcome unit (set b i) (-2000)); b)
-       [ Bytes.set_uint8; Bytes.set_int8; Bytes.set_uint16_le; Bytes.set_uint16_be; Bytes.set_int16_le; Bytes.set_int16_be;
+       [ Bytes.set_uint8; Bytes.set_int8; Bytes.set_uint16_le; Bytes.set_uint16_be; Bytes.set_int16_le;
+         Bytes.set_int16_be;
          (fun b i _ -> Bytes.set b i '!'); (fun b _ _ -> Bytes.unsafe_set b 1 '!') ]);
   let letter i = Char.chr (97 + seen i) in
   all "new strings" str [ -1; 0; 3 ] [ (fun n -> String.make n 'x'); (fun n -> String.init n letter) ];
-  all "new bytes" bytes [ -1; 0; 3 ] [ (fun n -> Bytes.init n letter); (fun n -> Bytes.map (fun _ -> '.') (Bytes.create n)) ];
+  all "new bytes" bytes [ -1; 0; 3 ]
+    [ (fun n -> Bytes.init n letter); (fun n -> Bytes.map (fun _ -> '.') (Bytes.create n)) ];
   all2 "parts" str places places [ String.sub word; Bytes.sub_string (fresh ()) ];
   all2 "ranges" bytes places places
     [ Bytes.sub (fresh ()); (fun i n -> changed (fun b -> Bytes.fill b i n '.'));
@@ -92,12 +105,14 @@ let () =
   let after act = let b = Buffer.create 0 in Buffer.add_string b word; act b; Buffer.contents b in
   each "Buffer" str
     [ Buffer.clear; Buffer.reset; (fun b -> for _ = 1 to 4 do Buffer.add_buffer b b done);
-      (fun b -> for i = 0 to 40 do Buffer.add_char b (Char.chr (48 + i)) done); (fun b -> Buffer.add_bytes b (Buffer.to_bytes b));
+      (fun b -> for i = 0 to 40 do Buffer.add_char b (Char.chr (48 + i)) done);
+      (fun b -> Buffer.add_bytes b (Buffer.to_bytes b));
       (fun b -> Buffer.add_seq b (Buffer.to_seq (Buffer.of_seq (String.to_seq "xy")))); Buffer.output_buffer stdout;
       (fun b -> print_string (seq (pair int char) (Buffer.to_seqi b)); see (Buffer.length b)) ]
     after;
   each "Buffer binary" str
-    [ Buffer.add_uint8; Buffer.add_int8; Buffer.add_uint16_le; Buffer.add_uint16_be; Buffer.add_int16_le; Buffer.add_int16_be ]
+    [ Buffer.add_uint8; Buffer.add_int8; Buffer.add_uint16_le; Buffer.add_uint16_be; Buffer.add_int16_le;
+      Buffer.add_int16_be ]
     (fun add -> after (fun b -> add b (-2000)));
   all "Buffer places" str places
     [ (fun n -> after (fun b -> Buffer.truncate b n)); (fun i -> after (fun b -> Buffer.add_char b (Buffer.nth b i))) ];

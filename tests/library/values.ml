@@ -15,7 +15,8 @@ let () =
   all "raising" unit [ "why" ] [ failwith; invalid_arg; (fun _ -> raise Not_found); (fun _ -> raise_notrace Exit) ];
   each "Printexc" str [ End_of_file; Division_by_zero; Sys_error "a\n"; Failure "" ] Printexc.to_string;
   once "Sys" bool (fun () ->
-      Sys.time () >= 0. && Sys.word_size = 64 && Sys.int_size >= 63 && (not Sys.big_endian) && Array.length Sys.argv = 1);
+      Sys.time () >= 0. && Sys.word_size = 64 && Sys.int_size >= 63 && (not Sys.big_endian)
+      && Array.length Sys.argv = 1);
   once "Sys limits" ints (fun () -> [ Sys.max_array_length; Sys.max_string_length ])
 
 let options = [ None; Some 1; Some 2 ]

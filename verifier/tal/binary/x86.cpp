@@ -48,7 +48,29 @@ std::uint8_t extended(unsigned low, unsigned rex_bit) {
   return static_cast<std::uint8_t>((low & 7U) + (rex_bit != 0 ? 8 : 0));
 }
 
-Address read_address(Reader& code, unsigned modrm, unsigned rex) {
+// The next bytes, with zeros after the end. Reading from here needs no checks, as no form is longer.
+class Window {
+ public:
+  explicit Window(std::string_view code) {
+    code.size() >= size ? std::memcpy(bytes_.data(), code.data(), size)
+                        : std::memcpy(bytes_.data(), code.data(), code.size());
+  }
+  template <class Number>
+  Number fixed() {
+    Number value{};
+    std::memcpy(&value, &bytes_[used], sizeof value);
+    used += sizeof value;
+    return value;
+  }
+  std::size_t used = 0;
+
+ private:
+  // A prefix, REX, the escape, an opcode, ModRM, SIB, an offset and an immediate take 14 bytes.
+  static constexpr std::size_t size = 16;
+  std::array<char, size> bytes_{};
+};
+
+Address read_address(Window& code, unsigned modrm, unsigned rex) {
   const unsigned mode = modrm >> 6U;
   Address address{mode != 3, extended(modrm, rex & 1U)};
   if (!address.memory) return address;
@@ -69,7 +91,8 @@ Address read_address(Reader& code, unsigned modrm, unsigned rex) {
 
 }  // namespace
 
-Instruction read(Reader& code) {
+Instruction read(Reader& in) {
+  Window code(in.rest());
   unsigned byte = code.fixed<std::uint8_t>();
   const auto skip = [&](unsigned meaning) {
     byte = code.fixed<std::uint8_t>();
@@ -105,6 +128,7 @@ Instruction read(Reader& code) {
   if (size == 4) instruction.immediate = code.fixed<std::int32_t>();
   if (size == 8) instruction.immediate = code.fixed<std::int64_t>();
   if (form.op == Op::MovImm32) instruction.immediate &= UINT32_MAX;
+  in.bytes(code.used);
   return instruction;
 }
 

@@ -19,10 +19,10 @@ class BlockChecker {
 
  private:
   void need(bool holds, Premise premise, const Evidence& evidence = {}) {
-    if (observer_ != nullptr) [[unlikely]]
-      observer_->premise(premise, evidence, holds);
-    require(holds, premise, evidence);
+    if (!holds || observer_ != nullptr) [[unlikely]]
+      report(holds, premise, evidence);
   }
+  [[gnu::cold]] void report(bool holds, Premise premise, Evidence evidence);
   void need_type(TypeId found, TypeId expected, Premise premise, Reg reg = Reg::None) {
     need(types_.subtype(found, expected), premise, {expected, found, reg});
   }
@@ -45,11 +45,23 @@ class BlockChecker {
   void check(const Block& block);
 
   // values.cpp
-  Cell read(Reg reg);
-  void write(Reg reg, Cell cell);
+  // T-Register
+  Cell read(Reg reg) {
+    const Cell cell = gamma_[reg];
+    need(cell.type != TypeId::Never, Premise::RegisterTyped, {.found = cell.type, .reg = reg});
+    return cell;
+  }
+  // Γ{reg: τ}
+  void write(Reg reg, Cell cell) {
+    (is_machine_word(reg) ? gamma_.machine[number(reg)] : room_for(reg, cell.type)) = cell;
+  }
+  Cell& room_for(Reg reg, TypeId type);
   void define(Reg reg, TypeId type) { write(reg, {type, new_value()}); }
   void clobber(Reg machine) { gamma_.machine[number(machine)] = {}; }
-  TypeId type_of(const Operand& operand) { return coerced(uncoerced(operand), operand); }
+  TypeId type_of(const Operand& operand) {
+    const TypeId type = operand.form == Operand::Form::Register ? read(operand.reg).type : uncoerced(operand);
+    return operand.coercion == CoercionId::None ? type : coerced(type, operand);
+  }
   Cell value_of(const Operand& operand);
   TypeId uncoerced(const Operand& operand);
   TypeId coerced(TypeId type, const Operand& operand);
@@ -58,6 +70,7 @@ class BlockChecker {
   TypeId load_field(const Operand& field);
   TypeId element_of(const Operand& element);
   TypeId field_type(TypeId tuple, std::size_t field);
+  static bool has_length(Kind kind) { return kind == Kind::Array || kind == Kind::String || kind == Kind::Bytes; }
   [[nodiscard]] bool has_tags(const Type& type) const;
 
   // instructions.cpp
@@ -81,8 +94,15 @@ class BlockChecker {
   void check(const Branch& branch);
   void check(const Switch& table);
   void check(const Test& test);
-  void learn(State& state, const Test& test, Condition holds);
-  void narrow(State& state, Reg reg, std::int64_t low, std::int64_t high);
+  // What one outcome of a test shows. Most show nothing.
+  struct Lesson {
+    BoundsFact fact = {};
+    Cell subject = {};
+    TypeId narrower = TypeId::Never;
+  };
+  Lesson lesson_of(const Test& test, Condition holds);
+  Lesson narrowing(Cell subject, std::int64_t low, std::int64_t high);
+  static void learn(State& state, const Lesson& lesson);
 
   // calls.cpp
   void check(const Jump& jump);
@@ -102,7 +122,7 @@ class BlockChecker {
   void enter(BlockId block, const Body& body);
   void step(std::size_t at);
   void check(const Label& label);
-  void arrive(LabelId label, State& state);
+  void arrive(LabelId label, const State& state);
   void merge(State& into, const State& path);
   void start_loop(const LabelInfo& info);
   State& copy_of(const State& state);

@@ -81,7 +81,6 @@ void BlockChecker::check(const Label& label) {
   }
   if (reachable_) arrive(label.id, gamma_);
   need(arrival.state != nullptr || info.loop, Premise::Reachable);
-
   if (arrival.state != nullptr) {
     gamma_ = *arrival.state;
     release(*arrival.state);
@@ -98,7 +97,7 @@ void BlockChecker::check(const Label& label) {
 
 // Each round has its own values, so a loop head keeps types but no facts.
 void BlockChecker::start_loop(const LabelInfo& info) {
-  std::swap(gamma_, other_path_);
+  other_path_ = gamma_;
   gamma_.clear();
   check(Salloc{info.frame});
   for (const Hint& hint : info.hints) {
@@ -108,8 +107,8 @@ void BlockChecker::start_loop(const LabelInfo& info) {
   }
 }
 
-// One path to a label. It may change `state`.
-void BlockChecker::arrive(LabelId label, State& state) {
+// One path to a label.
+void BlockChecker::arrive(LabelId label, const State& state) {
   if (observer_ != nullptr) observer_->edge(label, state);
   const LabelInfo& info = body_->labels[index(label)];
   Arrival& arrival = arrivals_[index(label)];
@@ -123,9 +122,7 @@ void BlockChecker::arrive(LabelId label, State& state) {
 
   for (const Hint& hint : info.hints) {
     const TypeId wanted = arrival.placed ? (*arrival.state)[hint.reg].type : hint.type;
-    if (wanted == TypeId::Never) continue;
-    need_type(state[hint.reg].type, wanted, Premise::LabelHint, hint.reg);
-    state.at(hint.reg).type = wanted;
+    if (wanted != TypeId::Never) need_type(state[hint.reg].type, wanted, Premise::LabelHint, hint.reg);
   }
   if (arrival.placed) return;
   if (arrival.state == nullptr) {
@@ -133,19 +130,28 @@ void BlockChecker::arrive(LabelId label, State& state) {
   } else {
     merge(*arrival.state, state);
   }
+  // Each path has a subtype of the hint, so the join has left the register a type to raise.
+  for (const Hint& hint : info.hints) {
+    if (hint.type != TypeId::Never) arrival.state->at(hint.reg).type = hint.type;
+  }
 }
 
 // Keeps what holds on both paths.
 void BlockChecker::merge(State& into, const State& path) {
-  charge(into);
-  State::each(into, [&](Reg reg, Cell& cell) {
-    const Cell other = path[reg];
-    if (cell == other || cell.type == TypeId::Never) return;
-    const TypeId type = other.type == TypeId::Never ? TypeId::Never : types_.join(cell.type, other.type);
-    cell = type == TypeId::Never ? Cell{} : Cell{type, cell.value == other.value ? cell.value : new_value()};
-  });
+  const auto merge_cells = [this](std::span<Cell> cells, std::span<const Cell> others) {
+    for (std::size_t i = 0; i < cells.size(); ++i) {
+      Cell& cell = cells[i];
+      if (cell.type == TypeId::Never || cell == others[i]) continue;
+      const TypeId type = others[i].type == TypeId::Never ? TypeId::Never : types_.join(cell.type, others[i].type);
+      cell = type == TypeId::Never ? Cell{} : Cell{type, cell.value == others[i].value ? cell.value : new_value()};
+    }
+  };
+  into.overflow.resize(std::min(into.overflow.size(), path.overflow.size()));
+  merge_cells(into.machine, path.machine);
+  merge_cells(into.overflow, path.overflow);
+  merge_cells(into.slots, path.slots);
   for (BoundsFact& fact : into.bounds) {
-    if (fact != BoundsFact{} && !path.knows(fact)) fact = {};
+    if (fact.array != ValueId::None && !path.knows(fact)) fact = {};
   }
   if (into.young != path.young) into.young = ValueId::None;
 }

@@ -59,31 +59,25 @@ void BlockChecker::check(const Test& test) {
        {TypeId::Int, left_int ? right : left, left_int ? test.right.reg : test.left.reg});
 }
 
-// Gives `reg`, and every copy of it at the same type, a new range.
-void BlockChecker::narrow(State& state, Reg reg, std::int64_t low, std::int64_t high) {
-  const Cell old = state[reg];
-  Type type = types_[old.type];
+BlockChecker::Lesson BlockChecker::narrowing(Cell subject, std::int64_t low, std::int64_t high) {
+  Type type = types_[subject.type];
   if (type.kind == Kind::Int) type.kind = Kind::Range;
   type.low = static_cast<std::uint16_t>(low);
   type.high = static_cast<std::uint16_t>(high);
-  const TypeId narrower = types_.make(type, type.parts);
-  State::each(state, [&](Reg, Cell& cell) {
-    if (cell == old) cell.type = narrower;
-  });
+  return {.subject = subject, .narrower = types_.make(type, type.parts)};
 }
 
 // Where the condition contradicts the type, the path is never taken, and any range is sound.
-void BlockChecker::learn(State& state, const Test& test, Condition holds) {
-  const Cell subject = state[test.left.reg];
+BlockChecker::Lesson BlockChecker::lesson_of(const Test& test, Condition holds) {
+  const Cell subject = gamma_[test.left.reg];
   const bool direct = test.left.plain(Operand::Form::Register);
   if (direct && holds == Condition::Below && test.right == Operand::field(test.right.reg, 0)) {
-    const Cell array = state[test.right.reg];
-    const Kind kind = types_.kind(array.type);
-    if (kind == Kind::Array || kind == Kind::String || kind == Kind::Bytes) state.learn({subject.value, array.value});
+    const Cell array = gamma_[test.right.reg];
+    return has_length(types_.kind(array.type)) ? Lesson{{subject.value, array.value}} : Lesson{};
   }
 
   const std::optional<Threshold> threshold = threshold_of(holds, test.right);
-  if (!threshold) return;
+  if (!threshold) return {};
   const auto [condition, k] = *threshold;
   const Type type = types_[subject.type];
   const std::int64_t low = type.low;
@@ -92,14 +86,22 @@ void BlockChecker::learn(State& state, const Test& test, Condition holds) {
       type.kind == Kind::Data && (direct || (test.left == Operand::field(test.left.reg, 0) && has_tags(type)));
   const bool integer = direct && (type.kind == Kind::Int || type.kind == Kind::Range);
   if ((constructor || integer) && condition == Condition::Below && k > 0) {
-    narrow(state, test.left.reg, std::min(low, k - 1), std::min(high, k - 1));
+    return narrowing(subject, std::min(low, k - 1), std::min(high, k - 1));
   }
-  if (!constructor || k >= static_cast<std::int64_t>(types_.data_types[type.id].constructors())) return;
-  if (condition == Condition::AboveEqual) narrow(state, test.left.reg, std::max(low, k), std::max(high, k));
-  if (condition == Condition::Equal) narrow(state, test.left.reg, k, k);
-  if (condition == Condition::NotEqual && low < high) {
-    narrow(state, test.left.reg, low == k ? low + 1 : low, high == k ? high - 1 : high);
-  }
+  if (!constructor || k >= static_cast<std::int64_t>(types_.data_types[type.id].constructors())) return {};
+  if (condition == Condition::AboveEqual) return narrowing(subject, std::max(low, k), std::max(high, k));
+  if (condition == Condition::Equal) return narrowing(subject, k, k);
+  if (condition == Condition::Below || low == high) return {};
+  return narrowing(subject, low == k ? low + 1 : low, high == k ? high - 1 : high);
+}
+
+// A narrower type goes to every copy of the subject that has the same type.
+void BlockChecker::learn(State& state, const Lesson& lesson) {
+  if (lesson.fact != BoundsFact{}) state.learn(lesson.fact);
+  if (lesson.narrower == TypeId::Never) return;
+  State::each(state, [&](Reg, Cell& cell) {
+    if (cell == lesson.subject) cell.type = lesson.narrower;
+  });
 }
 
 void BlockChecker::check(const Set& set) {
@@ -123,12 +125,15 @@ void BlockChecker::check(const Select& select) {
 // Γ ⊢ branch test, v ⇒ Γ + ¬test
 void BlockChecker::check(const Branch& branch) {
   check(branch.test);
-  other_path_ = gamma_;
+  const Lesson taken = lesson_of(branch.test, branch.test.condition);
+  const Lesson passed = lesson_of(branch.test, negate(branch.test.condition));
+  const bool differs = taken.fact != BoundsFact{} || taken.narrower != TypeId::Never;
   charge(gamma_);
-  learn(gamma_, branch.test, branch.test.condition);
+  if (differs) other_path_ = gamma_;
+  learn(gamma_, taken);
   jump(branch.target);
-  std::swap(gamma_, other_path_);
-  learn(gamma_, branch.test, negate(branch.test.condition));
+  if (differs) gamma_ = other_path_;
+  learn(gamma_, passed);
 }
 
 // T-Switch
@@ -145,7 +150,7 @@ void BlockChecker::check(const Switch& table) {
   for (std::uint32_t entry = 0; entry < table.count; ++entry) {
     other_path_ = gamma_;
     const std::int64_t value = std::int64_t{table.first} + entry;
-    if (value < cases) narrow(other_path_, table.reg, value, value);
+    if (value < cases) learn(other_path_, narrowing(gamma_[table.reg], value, value));
     other_path_.machine[number(rt)] = {};
     arrive(body_->tables[table.table + entry], other_path_);
   }

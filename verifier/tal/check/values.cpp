@@ -5,29 +5,23 @@
 
 namespace tal {
 
-// T-Register
-Cell BlockChecker::read(Reg reg) {
-  const Cell cell = gamma_[reg];
-  need(cell.type != TypeId::Never, Premise::RegisterTyped, {.found = cell.type, .reg = reg});
-  return cell;
+void BlockChecker::report(bool holds, Premise premise, Evidence evidence) {
+  if (observer_ != nullptr) observer_->premise(premise, evidence, holds);
+  require(holds, premise, evidence);
 }
 
-// Γ{reg: τ}
-void BlockChecker::write(Reg reg, Cell cell) {
+// The cell of a float register, an overflow register or a slot that is about to get this type.
+Cell& BlockChecker::room_for(Reg reg, TypeId type) {
   const unsigned n = number(reg);
   if (n < first_overflow) {
-    if (is_float(reg)) need_type(cell.type, TypeId::Float, Premise::TargetFloat, reg);
-    gamma_.machine[n] = cell;
-  } else if (is_overflow(reg)) {
-    if (gamma_.overflow.size() <= n - first_overflow) {
-      gamma_.overflow.resize(n - first_overflow + 1);
-      charge(gamma_);
-    }
-    gamma_.overflow[n - first_overflow] = cell;
-  } else {
+    need_type(type, TypeId::Float, Premise::TargetFloat, reg);
+  } else if (!is_overflow(reg)) {
     need(n - first_slot < gamma_.slots.size(), Premise::TargetSlot, {.reg = reg, .limit = std::ssize(gamma_.slots)});
-    gamma_.slots[n - first_slot] = cell;
+  } else if (gamma_.overflow.size() <= n - first_overflow) {
+    gamma_.overflow.resize(n - first_overflow + 1);
+    charge(gamma_);
   }
+  return gamma_.at(reg);
 }
 
 // A copy of a register is the same value, under whatever type.
@@ -71,7 +65,6 @@ TypeId BlockChecker::uncoerced(const Operand& operand) {
 }
 
 TypeId BlockChecker::coerced(TypeId type, const Operand& operand) {
-  if (operand.coercion == CoercionId::None) return type;
   chain_.clear();
   for (CoercionId id = operand.coercion; id != CoercionId::None; id = program_.coercions[index(id)].inner) {
     chain_.push_back(id);
@@ -137,8 +130,7 @@ TypeId BlockChecker::load_field(const Operand& field) {
   const TypeId base = base_of(field);
   const Type tuple = types_[base];
   const std::int64_t word = field.word();
-  if (word == 0 && (tuple.kind == Kind::Array || tuple.kind == Kind::String || tuple.kind == Kind::Bytes))
-    return TypeId::Int;
+  if (word == 0 && has_length(tuple.kind)) return TypeId::Int;
   if (word == 0 && has_tags(tuple)) return types_.range(tuple.low, tuple.high);
 
   const Evidence evidence{.found = base, .reg = field.reg, .number = word, .limit = std::ssize(tuple.parts)};

@@ -164,11 +164,12 @@ void prepare_thread() {
 
 bool host_stack_has_room() {
   constexpr std::size_t margin = megabyte;
+  constexpr unsigned deepest = 4096;  // so that a guest can't fill a stack that has no limit
   constexpr unsigned depth_on_unknown_stack = 16;
   static thread_local const Region stack = thread_stack();
   const Word here = address_of(__builtin_frame_address(0));
   if (!stack.holds(here)) return this_thread.depth < depth_on_unknown_stack;
-  return here - stack.begin > std::min(margin, stack.size() / 2);
+  return this_thread.depth < deepest && here - stack.begin > std::min(margin, stack.size() / 2);
 }
 
 }  // namespace tal::runtime

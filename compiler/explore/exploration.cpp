@@ -20,8 +20,11 @@ using driver::Mode;
 using driver::Stage;
 using driver::View;
 
-// A translation stops at the first stage that is longer than this, so that the page stays quick.
-constexpr std::size_t most_lines = 60'000;
+// So that the page stays quick, a listing of more than `most_lines` is cut to its start. After one of
+// more than `hopeless_lines`, the later stages are not even made.
+constexpr std::size_t most_lines = 40'000;
+constexpr std::size_t start_lines = 5'000;
+constexpr std::size_t hopeless_lines = 300'000;
 
 class Translator {
  public:
@@ -38,17 +41,17 @@ class Translator {
   }
 
  private:
-  bool add(View view, std::vector<Line> lines) {
-    const std::string_view stage = driver::view_names[tal::index(view)];
-    const bool fits = lines.size() <= most_lines;
-    if (!fits) {
-      out_.note = fmt::format(
-          "stage {} has {} lines, so only its start is shown, and nothing after it; 'talc emit' prints any stage whole",
-          stage, lines.size());
-      lines.resize(most_lines);
+  // Gives the number of lines before any cut.
+  std::size_t add(View view, std::vector<Line> lines) {
+    const std::size_t count = lines.size();
+    if (count > most_lines) {
+      out_.note = fmt::format("of a stage with over {} lines, only the start is shown; 'talc emit' prints it whole",
+                              most_lines);
+      lines.resize(start_lines);
+      lines.push_back({fmt::format("… and {} more lines", count - start_lines)});
     }
-    out_.listings.push_back({std::string(stage), std::move(lines)});
-    return fits;
+    out_.listings.push_back({std::string(driver::view_names[tal::index(view)]), std::move(lines)});
+    return count;
   }
 
   template <class Printed>
@@ -56,7 +59,7 @@ class Translator {
     std::vector<Line> lines;
     lines.reserve(printed.size());
     for (Printed& line : printed) lines.push_back({std::move(line.text), line.span});
-    return add(view, std::move(lines));
+    return add(view, std::move(lines)) <= hopeless_lines;
   }
 
   bool add_functional_stages() {
@@ -77,7 +80,7 @@ class Translator {
     }
     // A program that spent its budget once is not checked again.
     const auto over_limit = [](const tal::Finding& error) { return error.diagnostic.rule == "O-Limit"; };
-    if (!add(View::Tal, tal_lines(named)) || std::ranges::any_of(errors, over_limit)) return;
+    if (add(View::Tal, tal_lines(named)) > most_lines || std::ranges::any_of(errors, over_limit)) return;
     out_.derivation = tal::derive({named, &compilation_.sources});
     out_.graph = flow_graph(named);
     out_.recording = record(named);

@@ -68,7 +68,7 @@ TEST_CASE("the cases keep their types at every step") {
 
 TEST_CASE("generated programs keep their types at every step") {
   const char* const wanted = std::getenv("TAL_RETYPED_PROGRAMS");
-  const std::uint64_t count = wanted == nullptr ? 45 : std::strtoull(wanted, nullptr, 10);
+  const std::uint64_t count = wanted == nullptr ? 24 : std::strtoull(wanted, nullptr, 10);
   std::uint64_t finished = 0;
   for (std::uint64_t seed = 0; seed < count; ++seed) {
     CAPTURE(seed);

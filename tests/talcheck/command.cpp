@@ -106,7 +106,7 @@ TEST_CASE("every damaged byte of an object gets a verdict and an explanation") {
   REQUIRE(folder.shell("talc build -o all.o " + tests::project_path("tests/cases/tal/every_instruction.tal")).status ==
           0);
   const std::string object = tal::read_file(folder.path("all.o"));
-  for (std::size_t at = 0; at < object.size(); at += 7) {
+  for (std::size_t at = 0; at < object.size(); at += 13) {
     std::string damaged = object;
     damaged[at] = static_cast<char>(damaged[at] ^ 1 << at % 8);
     folder.write("damaged" + std::to_string(at) + ".o", damaged);

@@ -107,16 +107,24 @@ class Translation {
   }
 }
 
-// The source's lines are [{number, span, pieces: [{offset, text}]}]. No span starts or ends inside a piece.
+// The source's lines are [{number, span, pieces: [{offset, text, commented}]}]. No span starts or ends inside a
+// piece, and `commented` is how much of it continues a (* comment *) from an earlier one.
 function readProgram() {
   const json = JSON.parse(byId("program").textContent);
+  let inComment = false;
+  const piece = ([offset, text]) => {
+    const commented = inComment ? (text + "*)").indexOf("*)") + 2 : 0;
+    const marks = text.replace(/"(?:[^"\\]|\\.)*"|\/\/.*/g, "").match(/\(\*|\*\)/g);
+    if (marks) inComment = marks.at(-1) === "(*" && json.name.toLowerCase().endsWith(".ml");
+    return { offset, text, commented };
+  };
   return {
     ...json,
     translations: json.translations.map((each, number) => new Translation(each, number)),
     source: json.source.map(([number, begin, end, pieces]) => ({
       number, span: [begin, end], instruction: -1,
-      text: pieces.map((piece) => piece[1]).join(""),
-      pieces: pieces.map(([offset, text]) => ({ offset, text })),
+      text: pieces.map(([, text]) => text).join(""),
+      pieces: pieces.map(piece),
     })),
   };
 }

@@ -22,10 +22,10 @@ class Explorer {
 
     const stages = this.translation?.stages ?? [];
     this.panes[0].show("source");
-    this.panes[1].show(stages.length === 0 ? "source" : `0 ${stages.includes("tal") ? "tal" : stages.at(-1)}`);
+    this.panes[1].show(stages.length === 0 ? "source" : `0 ${stages.indexOf("tal") > 0 ? "tal" : stages.at(-1)}`);
     this.panes[1].element.hidden = stages.length === 0;
     if (this.program.errors.length > 0) this.select(null, this.program.errors[0].span);
-    else this.selectInstruction(this.translation.instructions.findIndex((line) => this.inSource(line.span)));
+    else this.selectInstruction(this.translation.instructions.findIndex((line) => this.isSmallExpression(line.span)));
   }
 
   setUpHeader() {
@@ -92,9 +92,9 @@ class Explorer {
     onKeys(splitter, { ArrowUp: () => resize(Number(splitter.ariaValueNow) + 5), ArrowDown: () => resize(splitter.ariaValueNow - 5) });
   }
 
-  // Some code comes from the standard library, or from nowhere.
-  inSource(span) {
-    return span[0] !== 0 && span[0] <= this.program.source.at(-1).span[1];
+  // A good first selection. Some code comes from the standard library, or from nowhere.
+  isSmallExpression(span) {
+    return span[0] !== 0 && span[0] <= this.program.source.at(-1).span[1] && spanSize(span) < 40;
   }
 
   failsAt(span) {

@@ -50,17 +50,19 @@ function drawEdge(box, edge) {
 
 function drawGraph(explorer) {
   const { translation } = explorer;
-  if (!translation?.nodes.length) return [nothingToShow("There is no TAL to draw.")];
+  if (!translation?.nodes.length) return [nothingToShow("There is no TAL to draw, or too much.")];
   const current = nodeAt(translation, explorer.instruction ?? 0);
   const shown = nodesAround(translation.nodes, current);
   const boxes = new Map(shown.map((id) => [id, nodeBox(translation, id, false)]));
+  const all = [...boxes.values()];
   for (const id of shown) {
     for (const { to, kind } of translation.nodes[id].edges) {
-      if (!boxes.has(to)) boxes.set(to, nodeBox(translation, to, true));
-      boxes.get(id).edges.push({ to: boxes.get(to), kind });
+      // Each edge that leads elsewhere has a box of its own, which keeps it short.
+      const target = boxes.get(to) ?? nodeBox(translation, to, true);
+      if (target.outside) all.push(target);
+      boxes.get(id).edges.push({ to: target, kind });
     }
   }
-  const all = [...boxes.values()];
   const scope = shown.length === translation.nodes.length ? "The whole program" : `Part of ${translation.json.blocks[translation.nodes[current].block]?.name ?? "a block"}; a dashed node leads elsewhere`;
   return [
     html("div", { class: "legend" }, html("b", {}, scope), Object.entries(edgeMeanings).map(([kind, meaning]) => html("span", { class: `to-${kind}` }, `→ ${meaning}`))),

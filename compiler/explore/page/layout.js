@@ -23,8 +23,9 @@ function breakCycles(boxes) {
 }
 
 // An edge gets a waypoint in each column that it crosses, so that it passes between the boxes there.
+// Edges of one kind to one box share their waypoints.
 function fillColumns(boxes) {
-  for (const box of boxes) Object.assign(box, { column: 0, from: [] });
+  for (const box of boxes) Object.assign(box, { column: 0, from: [], lanes: new Map() });
   for (const box of breakCycles(boxes)) {
     for (const edge of box.edges) if (!edge.backwards) edge.to.column = Math.max(edge.to.column, box.column + 1);
   }
@@ -35,9 +36,10 @@ function fillColumns(boxes) {
       const [start, end] = edge.backwards ? [edge.to, box] : [box, edge.to];
       edge.route = [start];
       for (let column = start.column + 1; column < end.column; column++) {
-        const waypoint = { column, width: 0, height: 0, from: [edge.route.at(-1)] };
-        columns[column].push(waypoint);
-        edge.route.push(waypoint);
+        const lane = `${column} ${edge.kind} ${edge.backwards && boxes.indexOf(start)}`;
+        if (!end.lanes.has(lane)) columns[column].push(end.lanes.set(lane, { column, width: 0, height: 0, from: [] }).get(lane));
+        end.lanes.get(lane).from.push(edge.route.at(-1));
+        edge.route.push(end.lanes.get(lane));
       }
       end.from.push(edge.route.at(-1));
       edge.route.push(end);
@@ -46,7 +48,7 @@ function fillColumns(boxes) {
   return columns;
 }
 
-// Boxes are {width, height, edges: [{to}]}. Each gets its corner (x, y) and its column's `right`, and each edge
+// Boxes are {width, height, edges: [{to, kind}]}. Each gets its corner (x, y) and its column's `right`, and each edge
 // but a self-loop its `route` from left to right. Gives the size of the whole.
 function layOut(boxes) {
   const middle = (box) => box.y + box.height / 2;

@@ -75,7 +75,7 @@ function drawMemory(state, earlier) {
 }
 
 function drawMachine(translation, time) {
-  if (!translation?.json.states.length) return [nothingToShow(translation?.json.ending || "There is no TAL to run.")];
+  if (!translation?.json.states.length) return [nothingToShow(translation?.json.ending || "There is no TAL to run, or too much.")];
   const { states, ending, stuck, blocks } = translation.json;
   const state = translation.state(time);
   const code = translation.instructions.slice(state.instruction, Math.min(state.end, state.instruction + 3)).map((line) => line.text.trim());

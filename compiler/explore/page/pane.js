@@ -46,7 +46,7 @@ class Pane {
     this.lines = stage ? this.translation.listing(stage) : this.explorer.program.source;
     this.cursor = -1;
     this.note.hidden = !this.translation?.note;
-    this.note.textContent = `This translation stops early: ${this.translation?.note}`;
+    this.note.textContent = `This translation is not all here: ${this.translation?.note}`;
     this.sheet.style.height = `${this.lines.length * rowHeight + 8}px`;
     this.sheet.style.width = `${this.lines.reduce((most, line) => Math.max(most, line.text.length), 0) + 9}ch`;
     this.list.scrollTo(0, 0);
@@ -110,10 +110,11 @@ class Pane {
     return row;
   }
 
-  piece({ offset, text }) {
+  piece({ offset, text, commented }) {
     const covers = (span) => span !== null && span[0] <= offset && offset < span[1];
     const failed = this.explorer.program.errors.some((error) => covers(error.span));
-    return html("span", { class: classes({ piece: true, lit: covers(this.explorer.span), failed }), "data-offset": offset }, coloured(text));
+    return html("span", { class: classes({ piece: true, lit: covers(this.explorer.span), failed }), "data-offset": offset },
+      commented > 0 ? html("span", { class: "comment" }, text.slice(0, commented)) : null, coloured(text.slice(commented)));
   }
 
   click(event) {

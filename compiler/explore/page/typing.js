@@ -26,16 +26,21 @@ function inference(rule, premises, conclusion, failed) {
     conclusion === null ? null : html("div", { class: "conclusion" }, coloured(conclusion)));
 }
 
-// A run of premises that belong to another rule than the instruction's own is a branch of the tree.
+// A run of premises from another rule than the instruction's own is a branch of the tree. It is about an
+// operand, so where a judgment on that operand follows, that is the branch's conclusion.
 function branches(judgments, ownRule) {
-  const leaf = ({ text, holds }) => html("div", { class: classes({ premise: true, failed: !holds }) }, coloured(text));
+  const leaf = ({ text, holds }) => html("div", { class: classes({ premise: true, failed: !holds }) }, /[⊢=≤∉]/.test(text) ? coloured(text) : text);
   const runs = [];
   for (const judgment of judgments) {
     if (runs.at(-1)?.[0].rule === judgment.rule && judgment.rule !== "T-Register") runs.at(-1).push(judgment);
     else runs.push([judgment]);
   }
-  return runs.flatMap((run) =>
-    run[0].rule === ownRule ? run.map(leaf) : [inference(run[0].rule, run.map(leaf), null, !run.at(-1).holds)]);
+  return runs.flatMap((run, i) => {
+    if (run.length === 0 || run[0].rule === ownRule) return run.map(leaf);
+    const next = runs[i + 1]?.[0];
+    const concludes = run[0].rule === "T-Register" && next?.rule === ownRule && next.holds && next.text.includes(`⊢ ${run[0].text.match(/\((.*?)\)/)[1]} :`);
+    return [inference(run[0].rule, run.map(leaf), concludes ? runs[i + 1].shift().text : null, !run.at(-1).holds)];
+  });
 }
 
 function derivationTree(step, text) {
@@ -52,6 +57,7 @@ function drawTyping({ program, translation, instruction, span }) {
   const report = error ? html("pre", { class: "report" }, error.report) : null;
   if (step === null) {
     if (report) return report;
+    if (translation?.json.blocks.length === 0 && translation.note) return nothingToShow("This translation's TAL is missing, or too long to annotate.");
     if (instruction !== null) return nothingToShow("The checker stopped at an error before it came to this instruction.");
     return nothingToShow(translation ? "Choose an instruction, or an expression that became some." : "The program is rejected before it becomes TAL.");
   }

@@ -316,6 +316,8 @@ void Allocator::hoist_moves(BlockId id) {
 std::vector<tal::Hint> Allocator::hints_for(BlockId id) {
   std::vector<tal::Hint> hints;
   const auto add = [&](Temp temp) {
+    // The checker always finds the join of numbers.
+    if (!function_[id].head && (function_[temp].type == TypeId::Int || function_[temp].real())) return;
     const tal::TypeId type = types_(function_[temp].type);
     const Reg reg = registers_.find(temp);
     if (reg != Reg::None) hints.push_back({reg, type});

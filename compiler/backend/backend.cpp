@@ -76,7 +76,7 @@ class Generator {
   tal::BlockId add_export(const ir::Export& offer) {
     const ir::Function& function = program_[offer.function];
     const Type& code = program_.types[program_[function.name].type];
-    const tal::Signature signature = types_.signature(code.parameters(), code.results()[0]);
+    const tal::Signature signature = types_.signature(offer.name, code.parameters(), code.results()[0], function.span);
     const tal::TypeId type = tal::code_type(output_.program.types, signature);
     const tal::BlockId block = symbols_.add_block("export_" + offer.name, type, function.span);
     output_.program.exports.push_back({offer.name, signature, block, function.span});

@@ -10,7 +10,7 @@ namespace talc::backend {
 void arrange(Function& function);
 
 // Copies short blocks to save jumps: a return goes to those that jump to it, and a loop's first test to the
-// loop's end. Takes an arranged function and leaves it arranged.
+// loop's end; or else moves a loop's last step to its head. Takes an arranged function and leaves it arranged.
 void duplicate_blocks(Function& function);
 
 // Whether an edge between these blocks leaves a loop.

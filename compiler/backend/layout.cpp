@@ -153,8 +153,9 @@ class Layout {
     const Block& block = function_.blocks[id];
     if (!block.head && stretches_[id].label == tal::LabelId::None) return;
     const Span span = block.code.front().span;
-    if (block.head && function_[block.loop].innermost && !function_[block.loop].calls)
-      emit(tal::Nop{loop_alignment}, span);
+    // The padding runs on each entry, and a recursive function's loops are entered more than they go round.
+    const Loop& loop = function_[block.loop];
+    if (block.head && loop.innermost && !loop.calls && !function_.recursive) emit(tal::Nop{loop_alignment}, span);
     const tal::LabelId label = label_of(id);
     body_.labels[index(label)] = {block.head, block.head && framed_[id] ? frame_size_ : 0,
                                   std::move(pieces_[id].hints)};

@@ -219,7 +219,8 @@ Selector::Test Selector::same(TypeId type, Value left, Value right) {
 // In a register, at a type that every other value of `type` lies below.
 Value Selector::at_type(Value source, TypeId type) {
   const Kind kind = program_.types.kind(type);
-  const bool has_rivals = (kind == Kind::Data && type != TypeId::Bool) || kind == Kind::Closure;
+  const bool has_rivals =
+      kind == Kind::Closure || (kind == Kind::Data && type != TypeId::Bool && !program_.types.is_record(type));
   return has_rivals ? converted(Op::Cast, source, type) : in_register(source, type);
 }
 

@@ -15,7 +15,7 @@ template <class Run>
 bool suits_table(std::span<const Run> runs) {
   const std::uint64_t width = static_cast<std::uint64_t>(runs.back().high) - static_cast<std::uint64_t>(runs[0].low);
   return runs.size() >= min_table_cases &&
-         width < std::min<std::size_t>(max_table_entries_per_case * runs.size(), tal::small_limit - 1);
+         width < std::min<std::size_t>(max_table_entries_per_case * runs.size(), tal::small_limit / 2);
 }
 
 }  // namespace

@@ -53,7 +53,7 @@ Value Symbols::import(ImportId id) {
   const Import& wanted = program_.imports[index(id)];
   std::vector<tal::Import>& imports = output_.program.imports;
   const auto [entry, fresh] = imports_.emplace(wanted.name, imports.size());
-  if (fresh) imports.push_back({wanted.name, types_.signature(wanted.parameters, wanted.result)});
+  if (fresh) imports.push_back({wanted.name, types_.signature(wanted.name, wanted.parameters, wanted.result)});
   return Value::of(Form::Import, entry->second);
 }
 

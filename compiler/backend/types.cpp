@@ -94,7 +94,13 @@ tal::TypeId TypeTranslator::code(TypeId id, Convention convention, unsigned firs
   return target_.code(type.id, parameters, results, convention.raises ? (*this)(TypeId::Exn) : tal::TypeId::Never);
 }
 
-tal::Signature TypeTranslator::signature(std::span<const TypeId> parameters, TypeId result) {
+tal::Signature TypeTranslator::signature(const std::string& name, std::span<const TypeId> parameters, TypeId result,
+                                         Span span) {
+  if (std::ranges::count(parameters, TypeId::Float) > tal::machine_floats) {
+    const std::string limit = std::to_string(tal::machine_floats);
+    throw tal::Rejected(
+        {span, "`" + name + "` takes more than the " + limit + " floats that a host can pass", "Limit"});
+  }
   tal::Signature signature{{}, (*this)(result)};
   for (const TypeId parameter : parameters) signature.parameters.push_back((*this)(parameter));
   return signature;

@@ -25,7 +25,8 @@ class TypeTranslator {
   void enter(std::span<const TypeVarId> variables);
   tal::TypeId operator()(TypeId type);
   tal::TypeId code(TypeId type, Convention convention, unsigned first_word = 1);
-  tal::Signature signature(std::span<const TypeId> parameters, TypeId result);
+  // Of an import or export.
+  tal::Signature signature(const std::string& name, std::span<const TypeId> parameters, TypeId result, Span span = {});
 
   // Of a Data or Variant type. The reference stays valid.
   const Numbering& numbering(TypeId data);

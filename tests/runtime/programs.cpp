@@ -1,6 +1,7 @@
 // Whole programs: how values print, the standard imports, and exit statuses.
 #include <array>
 
+#include "runtime/loader/program.hpp"
 #include "runtime/run.hpp"
 #include "runtime/show.hpp"
 #include "tests/runtime/guest.hpp"
@@ -110,6 +111,19 @@ TEST_CASE("output that can't be written is a trap") {
   program.full = true;
   CHECK(program.of("main: code[]{}. mov r1, 0; halt[int]").status == 3);
   CHECK(program.err == "x.o: trap: no room\n");
+}
+
+// No checked code faults, so these bytes go in behind the checker's back.
+TEST_CASE("a machine fault that is no defined trap is status 70") {
+  const std::string object = assemble("main: code[]{}. mov r1, 1000000; halt[int]");
+  // ud2; int3; div ecx; mov eax, [rcx]; jmp rcx. Every register starts at 0.
+  for (const std::string_view code : {"\x0F\x0B", "\xCC\xCC", "\xF7\xF1", "\x8B\x01", "\xFF\xE1"}) {
+    const auto module = std::make_shared<runtime::Module>(object);
+    const_cast<Object&>(module->object()).text.replace(0, code.size(), code);
+    Run program;
+    CHECK(runtime::run_module(module, "x.o", {.heap_bytes = mb}, program) == 70);
+    CHECK(program.err.starts_with("x.o: internal error: machine fault"));
+  }
 }
 
 TEST_CASE("a refused object, or an import of another type, is status 1") {

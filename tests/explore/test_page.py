@@ -158,6 +158,7 @@ def screenshot(path):
             browser.click("#left .piece", " * ")
             browser.press("]", "]", "Tab", "Tab", *["]"] * 7)
             browser.click("#right .row", "unpack")
+            browser.press("w")
             browser.screenshot(path)
     finally:
         browser.close()

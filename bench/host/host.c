@@ -76,7 +76,7 @@ static void cycle(struct job* job) {
 
 /* Nanoseconds for one step, in the median batch. */
 static double median(void (*step)(struct job*), struct job* job, int steps) {
-  enum { batches = 2000 };
+  enum { batches = 20000 };
   static double times[batches];
   for (int batch = 0; batch < batches; ++batch) {
     const double before = nanoseconds();
@@ -89,7 +89,7 @@ static double median(void (*step)(struct job*), struct job* job, int steps) {
 
 static void time_calls(const char* label, struct job job) {
   tal_instance* const instance = start(&job);
-  printf("%-42s %6.1f ns\n", label, median(call, &job, 5000));
+  printf("%-42s %6.1f ns\n", label, median(call, &job, 500));
   tal_instance_free(instance);
 }
 
@@ -115,7 +115,7 @@ int main(int argc, char** argv) {
   time_calls("call that calls a host function", (struct job){.name = "call_host", .type = "(int) -> int", .count = 1});
 
   const long before = peak_kilobytes();
-  printf("%-42s %6.1f us\n", "check, load, instantiate, call and unload", median(cycle, &add, 50) / 1000);
+  printf("%-42s %6.1f us\n", "check, load, instantiate, call and unload", median(cycle, &add, 5) / 1000);
   printf("%-42s %6ld KB\n", "growth of peak memory over 100,000 of them", peak_kilobytes() - before);
   tal_grants_free(grants);
   return 0;

@@ -15,6 +15,9 @@ constexpr unsigned specialised_depth = 2;
 constexpr int rounds = 12;
 constexpr int later_rounds = 4;
 constexpr int arity_raisings = 6;
+// Each round costs the program's size. Once the rounds have cost this much, only the fewest are run.
+constexpr std::size_t effort = 60'000;
+constexpr int fewest_rounds = 2;
 
 // Copies may add this much to a program, and a share of its size besides.
 constexpr std::size_t growth = 6000;
@@ -36,8 +39,9 @@ constexpr std::size_t clone_depth = 8;
 
 // A recursive function is inlined into itself while it stays within this size.
 constexpr std::size_t unrolled = 70;
-// The most code of its base cases that is copied to its recursive calls.
-constexpr std::size_t peeled = 8;
+// The most code of its base cases that is copied to its recursive calls, in all and on one path.
+constexpr std::size_t peeled = 32;
+constexpr std::size_t peeled_path = 10;
 
 // The most declarations before a Switch that are copied to decide it early.
 constexpr std::size_t threaded = 4;

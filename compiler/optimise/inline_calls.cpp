@@ -68,14 +68,15 @@ class Inliner {
     const FunctionId callee = census_.named(arguments[0]);
     if (callee == caller || !is_candidate(callee)) return false;
     const std::size_t size = size_[index(callee)];
-    if (size <= budget::inline_always + arguments.size() / 2) return true;
+    const bool has_room = census_[caller].own_size + added_ <= budget::largest_host;
+    const bool is_tiny = size <= budget::inline_always + arguments.size() / 2;
+    if (is_tiny && (limit != 0 || has_room || program_[callee].blocks.size() == 1)) return true;
     // What a function returns may be called often, wherever it was made.
     if (const auto& results = program_[callee].results;
         !results.empty() && program_.types.kind(results[0]) == Kind::Code) {
       limit = std::max(limit, budget::inline_warm);
     }
-    return limit != 0 && size <= limit + bonus(arguments) &&
-           census_[caller].own_size + added_ <= budget::largest_host && work_.spend(size);
+    return limit != 0 && size <= limit + bonus(arguments) && has_room && work_.spend(size);
   }
 
   void consider(Site site, std::size_t limit) {

@@ -15,11 +15,12 @@ class Schedule {
   void run() {
     apply("merge records", merge_records);
     apply("uncurry", uncurry);
-    tidy();
+    apply("remove dead code", remove_dead);
     work_.grant(budget::growth + work_.census().size / budget::growth_divisor);
-    settle(budget::rounds);
-    for (int i = 0; i < budget::arity_raisings && apply("raise arity", raise_arity); ++i) settle(budget::later_rounds);
-    if (apply("devirtualise", devirtualise)) settle(budget::later_rounds);
+    settle(budget::fewest_rounds, budget::rounds);
+    for (int i = 0; i < budget::arity_raisings && apply("raise arity", raise_arity); ++i)
+      settle(1, budget::later_rounds);
+    then_settle("devirtualise", devirtualise);
     improve_recursion();
     finish();
   }
@@ -58,39 +59,51 @@ class Schedule {
   }
 
   void reshape_data() {
-    then_tidy("thread jumps", thread_jumps);
+    if (apply("thread jumps", thread_jumps)) apply("simplify", simplify);
     apply("promote cells", promote_cells);
     apply("share", share);
     tidy();
-    then_tidy("unbox", unbox);
+    apply("unbox", unbox);
   }
 
-  void settle(int rounds) {
-    for (int before = -1; rounds > 0 && changes_ != before; --rounds) {
+  [[nodiscard]] bool is_tired() const { return effort_ > budget::effort; }
+
+  void settle(int fewest, int most) {
+    int before = -1;
+    for (int round = 0; round < most && changes_ != before && (round < fewest || !is_tired()); ++round) {
       before = changes_;
+      effort_ += work_.census().size;
       reshape_functions();
       reshape_data();
     }
+    if (changes_ != before) tidy();
+  }
+
+  void then_settle(std::string_view name, Workspace::Pass pass) {
+    if (apply(name, pass)) settle(1, budget::later_rounds);
   }
 
   void improve_recursion() {
     work_.grant(budget::growth_of_recursion);
-    if (apply("accumulate", accumulate)) settle(budget::later_rounds);
+    then_settle("accumulate", accumulate);
     if (!apply("unroll", unroll)) return;
     tidy();
     apply("propagate through loops", propagate_loops);
     reshape_data();
-    reshape_data();
+    if (!is_tired()) reshape_data();
+    tidy();
   }
 
   // These hide from the other passes what they look for, so they come last.
   void finish() {
-    then_tidy("divide", divide);
+    if (apply("divide", divide)) apply("simplify", simplify);
     apply("share", share);
+    apply("remake records", remake_records);
     tidy();
-    then_tidy("hoist", hoist);
-    then_tidy("hoist", hoist);
-    then_tidy("remake records", remake_records);
+    if (apply("hoist", hoist)) {
+      apply("hoist", hoist);
+      tidy();
+    }
     apply("sink", sink);
     then_tidy("make selects", make_selects);
   }
@@ -98,6 +111,7 @@ class Schedule {
   Workspace work_;
   const Observer& after_pass_;
   int changes_ = 0;
+  std::size_t effort_ = 0;
 };
 
 }  // namespace

@@ -44,6 +44,12 @@ class DeadCode {
     std::uint32_t next;
   };
 
+  // A function, and where its part of `at_stake_` ends.
+  struct Scanned {
+    FunctionId function;
+    std::size_t end;
+  };
+
   OfVariable& of(VarId variable) { return variables_[index(variable)]; }
   [[nodiscard]] bool is_live(VarId variable) const { return live_[index(variable)] != 0; }
   FunctionId named(const Atom& atom) { return atom.is_var() ? of(atom.var()).named : no_function; }
@@ -69,7 +75,10 @@ class DeadCode {
     for (std::size_t i = 0; i < parameters.size(); ++i) {
       if (is_live(parameters[i])) {
         need(arguments[i]);
-      } else if (arguments[i].is_var()) {
+        continue;
+      }
+      at_stake_.push_back(parameters[i]);
+      if (arguments[i].is_var()) {
         inputs_.push_back({arguments[i].var(), of(parameters[i]).inputs});
         of(parameters[i]).inputs = static_cast<std::uint32_t>(inputs_.size() - 1);
       }
@@ -95,19 +104,19 @@ class DeadCode {
 
   void scan(const Declaration& declaration) {
     if (const Fix* fix = as<Fix>(declaration)) {
-      for (const FunctionId nested : fix->functions) of(program_[nested].name).named = nested;
+      for (const FunctionId nested : fix->functions) of(at_stake_.emplace_back(program_[nested].name)).named = nested;
     } else if (is<Call>(declaration)) {
       call(declaration.arguments);
     } else if (must_stay(declaration)) {
       need(declaration.arguments);
     } else {
-      of(declaration.results[0]).definition = &declaration;
+      of(at_stake_.emplace_back(declaration.results[0])).definition = &declaration;
     }
   }
 
   void scan(FunctionId id) {
-    functions_.push_back(id);
     const Function& function = program_[id];
+    at_stake_.insert(at_stake_.end(), function.blocks[0].parameters.begin(), function.blocks[0].parameters.end());
     bool ends = false;
     for (const Block& block : function.blocks) {
       for (const Declaration& declaration : block.declarations) scan(declaration);
@@ -118,6 +127,7 @@ class DeadCode {
       ends = ends || (last.edges.empty() && !(is<TailCall>(last) && named(last.arguments[0]) == id));
     }
     if (!ends) keep_growing(function);
+    scanned_.push_back({id, at_stake_.size()});
   }
 
   // A loop that can only hoard memory should run out of it, not spin for ever.
@@ -174,12 +184,18 @@ class DeadCode {
 
   void sweep() {
     if (drop_functions(program_.globals)) work_.touch(program_.main);
-    for (const FunctionId id : functions_) {
+    std::vector<FunctionId> functions;
+    std::size_t next = 0;
+    for (const Scanned scanned : scanned_) {
+      while (next < scanned.end && is_live(at_stake_[next])) ++next;
+      if (std::exchange(next, scanned.end) != scanned.end) functions.push_back(scanned.function);
+    }
+    for (const FunctionId id : functions) {
       for (Block& block : program_[id].blocks) {
         if (sweep(program_[id], block)) work_.touch(id);
       }
     }
-    for (const FunctionId id : functions_) drop_parameters(id);
+    for (const FunctionId id : functions) drop_parameters(id);
   }
 
   Workspace& work_;
@@ -189,7 +205,8 @@ class DeadCode {
   std::vector<std::uint8_t> escapes_;
   std::vector<Input> inputs_;
   std::vector<VarId> pending_;
-  std::vector<FunctionId> functions_;
+  std::vector<Scanned> scanned_;
+  std::vector<VarId> at_stake_;  // a function need not be swept if all of its own are live
 };
 
 }  // namespace

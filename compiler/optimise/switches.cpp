@@ -27,7 +27,7 @@ class SwitchLaws {
     if (const Atom value = facts_.value(program_, subject_); is_constant(value))
       return take(edge_for(value.bits), value);
     if (cases_.empty()) return take(0, subject_);
-    return (type_ == TypeId::Int ? on_integer() : on_data()) || edges_agree();
+    return (type_ == TypeId::Int ? on_integer() : on_data()) || edges_agree() || widen_fallback();
   }
 
  private:
@@ -97,6 +97,24 @@ class SwitchLaws {
     } else {
       cases_.push_back(count * (count - 1) / 2 - std::accumulate(cases_.begin(), cases_.end(), std::int64_t{0}));
     }
+    return true;
+  }
+
+  // Cases that all do what the last edge does become the fallback.
+  bool widen_fallback() {
+    const Edge last = edges_.back();
+    const auto is_like_last = [&](const Edge& edge) {
+      return edge.target == last.target && edge.arguments == last.arguments;
+    };
+    if (std::ranges::any_of(last.arguments, is_narrowed) || std::ranges::count_if(edges_, is_like_last) < 2)
+      return false;
+    std::vector<std::int64_t> cases;
+    for (std::size_t i = 0; i < cases_.size(); ++i) {
+      if (!is_like_last(edges_[i])) cases.push_back(cases_[i]);
+    }
+    cases_ = std::move(cases);
+    std::erase_if(edges_, is_like_last);
+    edges_.push_back(last);
     return true;
   }
 

@@ -52,6 +52,7 @@ class Threader {
   struct Join {
     bool is_candidate = false;
     bool is_handler = false;
+    bool is_head = false;
     std::vector<std::pair<BlockId, std::size_t>> known;  // edges on which its Switch is decided
     Vars inherited;                                      // variables of its dominator that become its parameters
   };
@@ -64,15 +65,23 @@ class Threader {
            block.declarations.size() <= budget::threaded && std::ranges::all_of(block.declarations, is_light);
   }
 
-  // The head of a loop is left alone, as a second way into the loop would spoil it.
-  static std::vector<Join> find_joins(const Function& function) {
+  // The head of a loop is threaded only from its one way in, as a second would spoil the loop. It must be a bare Switch
+  // on data, or a loop that counts would be unrolled a turn in each round.
+  [[nodiscard]] bool is_threadable_head(const Block& block, std::uint32_t ways_in) const {
+    return ways_in == 1 && block.declarations.empty() && program_.type_of(block.terminator.arguments[0]) != TypeId::Int;
+  }
+
+  [[nodiscard]] std::vector<Join> find_joins(const Function& function) const {
     const std::vector<std::uint32_t> entries = count_entries(function);
+    std::vector<std::uint32_t> forward(entries.size());
     std::vector<Join> joins(entries.size());
     for (std::size_t i = 0; i < joins.size(); ++i) {
       const Block& block = function.blocks[i];
-      joins[i].is_candidate = entries[i] > 1 && is_copyable(block);
+      joins[i].is_head = forward[i] != entries[i];
+      joins[i].is_candidate =
+          entries[i] > 1 && is_copyable(block) && (!joins[i].is_head || is_threadable_head(block, forward[i]));
       if (block.handler != BlockId::None) joins[index(block.handler)].is_handler = true;
-      for_each_successor(block, [&](BlockId next) { joins[index(next)].is_candidate &= index(next) > i; });
+      for_each_successor(block, [&](BlockId next) { ++forward[index(next)]; });
     }
     return joins;
   }
@@ -81,7 +90,9 @@ class Threader {
     Terminator& last = function[at].terminator;
     for (std::size_t i = 0; i < last.edges.size(); ++i) {
       const Edge& edge = last.edges[i];
-      if (!joins[index(edge.target)].is_candidate) continue;
+      const Join& join = joins[index(edge.target)];
+      if (!join.is_candidate || edge.target <= at) continue;
+      if (join.is_head && !std::ranges::any_of(edge.arguments, is_constant)) continue;
       const std::size_t mark = facts_.mark();
       if (is<Switch>(last)) facts_.learn(program_, {&last, i, nullptr});
       if (is_decided(function[at], edge, function[edge.target])) joins[index(edge.target)].known.emplace_back(at, i);

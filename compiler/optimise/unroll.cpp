@@ -41,39 +41,74 @@ bool branches_out(const Function& function, FunctionId id) {
   return false;
 }
 
-// By block: whether it is on a short way, free of effects, from the entry to a return.
-std::vector<bool> base_case_blocks(const Function& function) {
-  std::vector<bool> is_base(function.blocks.size());
-  std::vector<std::size_t> cost(function.blocks.size(), budget::peeled + 1);
-  cost[0] = 0;
-  for (std::size_t i = 0; i < cost.size(); ++i) {
-    const Block& block = function.blocks[i];
-    const std::size_t total = cost[i] + size_of(block);
-    is_base[i] = total <= budget::peeled && block.handler == BlockId::None &&
-                 std::ranges::none_of(block.declarations, has_effect);
-    for (const Edge& edge : block.terminator.edges) {
-      if (is_base[i]) cost[index(edge.target)] = std::min(cost[index(edge.target)], total);
+bool can_be_redone(const Block& block) {
+  return block.handler == BlockId::None && !is<TailCall>(block.terminator) &&
+         std::ranges::none_of(block.declarations,
+                              [](const Declaration& each) { return has_effect(each) || is<Fix>(each); });
+}
+
+// By block: whether nothing that follows has an effect, failures aside. Only there may a base case loop, as work that
+// ends in starting again is done twice.
+std::vector<bool> effect_free_to_the_end(const Function& function) {
+  const std::vector<bool> doomed = doomed_blocks(function);
+  const std::vector<BlockList> sources = predecessors(function);
+  std::vector<bool> is_free(doomed.size(), true);
+  std::vector<BlockId> pending;
+  for (std::size_t i = 0; i < doomed.size(); ++i) {
+    if (!doomed[i] && !can_be_redone(function.blocks[i])) pending.push_back(block_id(i));
+  }
+  while (!pending.empty()) {
+    const std::size_t at = index(pending.back());
+    pending.pop_back();
+    if (is_free[at]) pending.insert(pending.end(), sources[at].begin(), sources[at].end());
+    is_free[at] = false;
+  }
+  return is_free;
+}
+
+// The blocks on short ways, free of effects, from the entry to a return.
+class BaseCases {
+ public:
+  explicit BaseCases(const Function& function)
+      : is_base_(function.blocks.size()), may_loop_(effect_free_to_the_end(function)) {
+    std::vector<std::size_t> cost(function.blocks.size(), budget::peeled_path + 1);
+    cost[0] = 0;
+    for (std::size_t i = 0; i < cost.size(); ++i) {
+      const Block& block = function.blocks[i];
+      const std::size_t total = cost[i] + block.declarations.size() + (is<Switch>(block.terminator) ? 1 : 0);
+      is_base_[i] = total <= budget::peeled_path && can_be_redone(block);
+      for (const Edge& edge : block.terminator.edges) {
+        if (is_base_[i]) cost[index(edge.target)] = std::min(cost[index(edge.target)], total);
+      }
+    }
+    for (std::size_t i = cost.size(); i-- > 0;) {
+      const Terminator& last = function.blocks[i].terminator;
+      const auto leads_on = [&](const Edge& edge) { return keeps(i, edge); };
+      is_base_[i] = is_base_[i] && (is<Return>(last) || std::ranges::any_of(last.edges, leads_on));
     }
   }
-  for (std::size_t i = cost.size(); i-- > 0;) {
-    const Terminator& last = function.blocks[i].terminator;
-    const auto leads_on = [&](const Edge& edge) { return index(edge.target) > i && is_base[index(edge.target)]; };
-    is_base[i] = is_base[i] && (is<Return>(last) || std::ranges::any_of(last.edges, leads_on));
+
+  [[nodiscard]] bool exist() const { return is_base_[0]; }
+  [[nodiscard]] bool keeps(std::size_t source, const Edge& edge) const {
+    return is_base_[index(edge.target)] && (index(edge.target) > source || may_loop_[index(edge.target)]);
   }
-  return is_base;
-}
+
+ private:
+  std::vector<bool> is_base_;
+  std::vector<bool> may_loop_;
+};
 
 // A function that deals with the base cases, and otherwise starts again by calling the original.
 std::optional<Function> base_cases(const Function& original) {
-  const std::vector<bool> is_base = base_case_blocks(original);
-  if (!is_base[0]) return std::nullopt;
+  const BaseCases cases(original);
+  if (!cases.exist()) return std::nullopt;
   Function function = original;
   Atoms arguments = atoms_of(function.blocks[0].parameters);
   arguments.insert(arguments.begin(), Atom::of(function.name));
   const BlockId otherwise = add_block(function, {{}, {}, {TailCall{}, std::move(arguments), {}, function.span}});
-  for (std::size_t i = 0; i < is_base.size(); ++i) {
+  for (std::size_t i = 0; i < original.blocks.size(); ++i) {
     for (Edge& edge : function.blocks[i].terminator.edges) {
-      if (index(edge.target) <= i || !is_base[index(edge.target)]) edge = {otherwise};
+      if (!cases.keeps(i, edge)) edge = {otherwise};
     }
   }
   sort_blocks(function);
@@ -102,14 +137,14 @@ void unroll(Workspace& work) {
   Copier copier(work.program);
   for (const FunctionId id : work.changed_functions()) {
     const Census::OfFunction& known = census[id];
-    if (!known.recursive || known.size != known.own_size || !work.program[id].type_parameters.empty()) continue;
+    if (!known.recursive || !work.program[id].type_parameters.empty()) continue;
     const Function original = work.program[id];
-    // Where calls form a chain, the base case is met once, and the early test would be paid at every link.
-    const bool branches = branches_out(original, id);
-    for (int i = 0; i < most_unrollings && inline_into_itself(work, copier, id, original, budget::unrolled); ++i) {
+    const int unrollings = known.size == known.own_size ? most_unrollings : 0;
+    for (int i = 0; i < unrollings && inline_into_itself(work, copier, id, original, budget::unrolled); ++i) {
     }
-    const std::optional<Function> test = branches ? base_cases(original) : std::nullopt;
-    if (test) inline_into_itself(work, copier, id, *test, budget::largest_host);
+    // Where calls form a chain, the base case is met once, and the early test would be paid at every link.
+    const std::optional<Function> test = branches_out(original, id) ? base_cases(original) : std::nullopt;
+    if (test && total_size(*test) <= budget::peeled) inline_into_itself(work, copier, id, *test, budget::largest_host);
   }
 }
 

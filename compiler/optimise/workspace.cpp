@@ -1,12 +1,33 @@
 #include "compiler/optimise/workspace.hpp"
 
 #include <algorithm>
+#include <bitset>
 #include <utility>
 
 #include "compiler/ir/flow.hpp"
 #include "compiler/ir/scope.hpp"
 
 namespace talc::optimise {
+
+namespace {
+
+// A quick test that is enough for most functions.
+bool is_plainly_sorted(const Function& function) {
+  constexpr std::size_t most_blocks = 64;
+  if (function.blocks.size() > most_blocks) return false;
+  std::bitset<most_blocks> reached(1);
+  bool sorted = true;
+  for (std::size_t i = 0; i < function.blocks.size() && sorted; ++i) {
+    sorted = reached[i];
+    for_each_successor(function.blocks[i], [&](BlockId next) {
+      sorted = sorted && index(next) > i;
+      reached[index(next)] = true;
+    });
+  }
+  return sorted;
+}
+
+}  // namespace
 
 Workspace::Workspace(Program& subject) : program(subject) {
   for (const FunctionId function : live_functions(program)) sort_blocks(program[function]);
@@ -43,7 +64,7 @@ bool Workspace::run(Pass pass) {
   pass(*this);
   if (touched_.empty()) return false;
   for (const FunctionId function : touched_) {
-    if (!program[function].blocks.empty()) sort_blocks(program[function]);
+    if (!is_plainly_sorted(program[function])) sort_blocks(program[function]);
   }
   touched_.clear();
   census_.reset();

@@ -8,8 +8,8 @@
 
 namespace talc::optimise {
 
-// Between passes, each live function's blocks are all reachable and in reverse postorder. So a definition comes before
-// its uses, and an edge closes a cycle just when it does not lead to a later block.
+// Between passes, each live function's blocks are all reachable and in a reverse postorder. So a definition comes
+// before its uses, and an edge closes a cycle just when it does not lead to a later block.
 class Workspace {
  public:
   explicit Workspace(Program& subject);

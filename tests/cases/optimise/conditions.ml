@@ -1,5 +1,5 @@
 (* `&&`, `||`, `not` and `compare` become plain branches.
-   shape: ordinals=1 switches=3 functions=0
+   shape: ordinals=0 switches=2 functions=0
    expect exit 0
 *)
 let unknown n = n + int_of_float (Sys.time () *. 0.)

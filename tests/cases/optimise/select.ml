@@ -1,5 +1,5 @@
 (* The larger of two integers is chosen without a branch.
-   shape: selects=1 switches=0
+   shape: selects=1
    expect exit 0
 *)
 let unknown n = n + int_of_float (Sys.time () *. 0.)

@@ -1,21 +1,21 @@
-# Every folder here is part of one library. A folder with more to build says so in its own folder.cmake.
-add_library(talc_compiler STATIC)
-target_include_directories(talc_compiler PUBLIC ${PROJECT_SOURCE_DIR})
-target_link_libraries(talc_compiler PUBLIC tal_text tal_listing tal_runtime)
-
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*.cpp)
-list(FILTER sources INCLUDE REGEX /)
-list(TRANSFORM sources REPLACE "/[^/]*$" "" OUTPUT_VARIABLE folders)
-list(REMOVE_DUPLICATES folders)
-tal_add_folders(talc_compiler ${folders})
-
-file(GLOB extras CONFIGURE_DEPENDS */folder.cmake)
-foreach(extra ${extras})
-  include(${extra})
-endforeach()
-
 find_package(Threads REQUIRED)
-target_link_libraries(talc_compiler PUBLIC Threads::Threads)
+
+# What a large program's compile time goes through.
+add_library(talc_compiler STATIC)
+tal_add_folders(talc_compiler core f ir lower optimise backend assembler ml ml/syntax ml/typing ml/elaborate)
+tal_embed(talc_compiler talc::ml::embedded_library ${CMAKE_CURRENT_SOURCE_DIR}/ml/library/*.ml)
+
+# The rest of the same library.
+add_library(talc_tools OBJECT)
+tal_add_folders(talc_tools sf rkt lam dynamic cam machine driver explore)
+tal_embed(talc_tools talc::explore::page_files ${CMAKE_CURRENT_SOURCE_DIR}/explore/page/*)
+target_sources(talc_compiler PRIVATE $<TARGET_OBJECTS:talc_tools>)
+
+foreach(target talc_compiler talc_tools)
+  target_include_directories(${target} PUBLIC ${PROJECT_SOURCE_DIR})
+  target_link_libraries(${target} PUBLIC tal_text tal_listing tal_runtime Threads::Threads)
+endforeach()
 
 add_executable(talc talc.cpp)
 target_link_libraries(talc PRIVATE talc_compiler CLI11::CLI11)
+tal_build_quickly(talc_tools talc)

@@ -53,6 +53,7 @@ target_compile_definitions(tal_runtime PRIVATE TAL_RUNNER_FROM_BIN="../${TAL_RUN
 
 add_executable(talrun talrun.cpp)
 target_link_libraries(talrun PRIVATE tal_runtime CLI11::CLI11)
+tal_build_quickly(talrun)
 
 add_executable(bench_host EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/bench/host/host.c)
 target_link_libraries(bench_host PRIVATE tal::static)

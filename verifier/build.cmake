@@ -11,7 +11,10 @@ if(NOT CMAKE_BUILD_TYPE)
 endif()
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 
-option(TAL_WERROR "Treat warnings as errors" OFF)
+# Only Debian 12's compiler is known to give none.
+string(REGEX MATCH "^GNU 12[.]" known_compiler "${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}")
+string(COMPARE NOTEQUAL "${known_compiler}" "" known_compiler)
+option(TAL_WERROR "Treat warnings as errors" ${known_compiler})
 option(TAL_UNITY "Compile each folder as one unit: quicker from scratch, slower after an edit" ON)
 # Plain structs are filled in part on purpose, and leave the rest to their defaults.
 add_compile_options(-Wall -Wextra -Wno-missing-field-initializers $<$<BOOL:${TAL_WERROR}>:-Werror>)
@@ -32,4 +35,11 @@ function(tal_add_folders target)
     set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${group})
   endforeach()
   set_target_properties(${target} PROPERTIES UNITY_BUILD ${TAL_UNITY} UNITY_BUILD_MODE GROUP)
+endfunction()
+
+# For targets whose speed nobody waits on: a release build optimises them less, and is done sooner.
+function(tal_build_quickly)
+  foreach(target ${ARGN})
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+  endforeach()
 endfunction()

@@ -61,7 +61,7 @@ TEST_CASE("each broken example is rejected by its rule, and its repair runs") {
 }
 
 TEST_CASE("the pages' commands print what the pages say") {
-  for (const char* const page : {"docs/tutorial.md", "docs/talcheck.md"}) {
+  for (const char* const page : {"README.md", "docs/tutorial.md", "docs/talcheck.md"}) {
     const tests::TempDir folder;
     REQUIRE(folder.shell("ln -s '" + tests::project_path("examples") + "' examples").status == 0);
     const std::vector<Shown> commands = commands_in(tal::read_file(tests::project_path(page)));

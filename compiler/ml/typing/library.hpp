@@ -2,13 +2,14 @@
 #pragma once
 
 #include <span>
+#include <string>
 #include <string_view>
 
 namespace talc::ml {
 
 struct LibraryFile {
-  std::string_view module;
-  std::string_view path;
+  std::string module;
+  std::string path;
   std::string_view text;
 };
 

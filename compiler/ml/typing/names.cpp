@@ -55,7 +55,7 @@ const Scope* Inference::library_module(Name name) {
     builtins_ = exports;
     define("unit", keep(Declaration{"unit", {}, unit_}));
   }
-  for (Item* next : Parser(sources_.add(std::string(file->path), file->text, true), forest_).file()) item(*next);
+  for (Item* next : Parser(sources_.add(file->path, file->text, true), forest_).file()) item(*next);
   context_ = std::move(saved);
   return exports;
 }

@@ -107,12 +107,13 @@ class Browser:
 
     def click(self, selector, containing=""):
         """A real click, near the start of the first visible match that has this text."""
-        x, y = self.evaluate(f"""(() => {{
-            const node = [...document.querySelectorAll({json.dumps(selector)})].find((each) => each.textContent.includes({json.dumps(containing)}));
-            node.scrollIntoView({{block: "nearest"}});
-            const box = node.getBoundingClientRect();
-            return [box.left + Math.min(box.width / 2, 120), box.top + box.height / 2];
-        }})()""")
+        node = (f"[...document.querySelectorAll({json.dumps(selector)})]"
+                f".find((each) => each.textContent.includes({json.dumps(containing)}))")
+        # Scrolling redraws a listing's rows, so that must be over before the button goes down.
+        self.evaluate(node + ".scrollIntoView({block: 'nearest'})")
+        self.settle()
+        box = self.evaluate(node + ".getBoundingClientRect().toJSON()")
+        x, y = box["left"] + min(box["width"] / 2, 120), box["top"] + box["height"] / 2
         for kind in ("mousePressed", "mouseReleased"):
             self.call("Input.dispatchMouseEvent", type=kind, x=x, y=y, button="left", clickCount=1)
         self.settle()

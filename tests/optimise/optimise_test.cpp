@@ -35,7 +35,8 @@ TEST_CASE("each case has its value, and the shape that it states") {
     const std::string text = read_case(path).subject.text;
     const talc::ir::Program program = optimised(path, text);
     INFO(path, "\n", talc::ir::print(program));
-    printed_by(program);
+    Capture console;
+    CHECK(talc::ir::evaluate(program, console) == read_case(path).expected.status);
     const std::map<std::string, int> shape = shape_of(program);
     std::istringstream claims(stated(text, "shape: ").value());
     for (std::string claim; claims >> claim;) {

@@ -1,6 +1,6 @@
 (* A load is shared up to a store that may reach it, and no further.
    shape: element_loads=2
-   expect exit 0
+   expect exit 42
 *)
 let unknown n = n + int_of_float (Sys.time () *. 0.)
 let items = Array.make 4 (unknown 1)
@@ -10,4 +10,4 @@ let answer =
   items.(j) <- 10;
   let after = items.(i) * items.(j) in
   (1000 * before) + after
-let () = exit (Bool.to_int (answer <> 2100))
+let () = exit (42 + Bool.to_int (answer <> 2100))

@@ -1,6 +1,6 @@
 (* A reference that is written under a handler which reads it stays in memory.
    shape: handlers=1 stores=1
-   expect exit 0
+   expect exit 42
 *)
 let unknown n = n + int_of_float (Sys.time () *. 0.)
 let answer =
@@ -9,4 +9,4 @@ let answer =
     for i = 0 to unknown 5 do seen := !seen + items.(i) done;
     0
   with Invalid_argument _ -> !seen
-let () = exit (Bool.to_int (answer <> 27))
+let () = exit (42 + Bool.to_int (answer <> 27))

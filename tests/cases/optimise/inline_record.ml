@@ -1,6 +1,6 @@
 (* A constructor and its inline record are one object.
    shape: records=1
-   expect exit 0
+   expect exit 42
 *)
 let unknown n = n + int_of_float (Sys.time () *. 0.)
 type chain = End | Link of { mutable value : int; next : chain }
@@ -11,4 +11,4 @@ let answer =
   let rec sum total = function End -> total | Link { value; next } -> sum (total + value) next in
   bump !chain;
   sum 0 !chain
-let () = exit (Bool.to_int (answer <> 45))
+let () = exit (42 + Bool.to_int (answer <> 45))

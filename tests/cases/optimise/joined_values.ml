@@ -1,6 +1,6 @@
 (* What a threaded block binds is still there, even for a closure, after its branches meet again.
    shape: functions=2
-   expect exit 0
+   expect exit 42
 *)
 let unknown n = n + int_of_float (Sys.time () *. 0.)
 let kept = ref [| (fun x -> x + 1) |]
@@ -13,4 +13,4 @@ let answer =
     !kept.(0) <- fun x -> x + size
   done;
   !total
-let () = exit (Bool.to_int (answer <> 1564))
+let () = exit (42 + Bool.to_int (answer <> 1564))

@@ -1,6 +1,6 @@
 (* An exception that is caught in the function that raises it is a jump.
    shape: handlers=0 stores=0
-   expect exit 0
+   expect exit 42
 *)
 let unknown n = n + int_of_float (Sys.time () *. 0.)
 let answer =
@@ -12,4 +12,4 @@ let answer =
     done;
     0
   with Exit -> !seen
-let () = exit (Bool.to_int (answer <> 12))
+let () = exit (42 + Bool.to_int (answer <> 12))

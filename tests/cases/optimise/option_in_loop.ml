@@ -1,6 +1,6 @@
 (* An option that is made only to be matched is not made.
    shape: records=0 functions=0
-   expect exit 0
+   expect exit 42
 *)
 let unknown n = n + int_of_float (Sys.time () *. 0.)
 let half n = if n land 1 = 0 then Some (n / 2) else None
@@ -10,4 +10,4 @@ let answer =
     match half i with Some h -> total := !total + h + i | None -> total := !total + 1
   done;
   !total
-let () = exit (Bool.to_int (answer <> 175))
+let () = exit (42 + Bool.to_int (answer <> 175))

@@ -117,23 +117,37 @@ class DeadCode {
   void scan(FunctionId id) {
     const Function& function = program_[id];
     at_stake_.insert(at_stake_.end(), function.blocks[0].parameters.begin(), function.blocks[0].parameters.end());
-    bool ends = false;
     for (const Block& block : function.blocks) {
       for (const Declaration& declaration : block.declarations) scan(declaration);
       const Terminator& last = block.terminator;
       is<TailCall>(last) ? call(last.arguments) : need(last.arguments);
       for (const Edge& edge : last.edges) pass(edge.arguments.data(), function[edge.target].parameters);
       if (block.handler != BlockId::None) mark(function[block.handler].parameters[0]);
-      ends = ends || (last.edges.empty() && !(is<TailCall>(last) && named(last.arguments[0]) == id));
     }
-    if (!ends) keep_growing(function);
+    keep_growing(function);
     scanned_.push_back({id, at_stake_.size()});
   }
 
   // A loop that can only hoard memory should run out of it, not spin for ever.
   void keep_growing(const Function& function) {
-    for (const Block& block : function.blocks) {
-      for_each_atom(block.terminator, [&](const Atom& atom) { need(atom); });
+    std::vector<std::uint8_t>& ends = can_end_;
+    ends.assign(function.blocks.size(), 0);
+    const auto leads_out = [&](const Terminator& last) {
+      if (is<TailCall>(last) && last.arguments[0] == Atom::of(function.name)) return ends[0] != 0;
+      return last.edges.empty() ||
+             std::ranges::any_of(last.edges, [&](const Edge& edge) { return ends[index(edge.target)] != 0; });
+    };
+    std::size_t endless = ends.size();
+    for (std::size_t before = 0; endless != 0 && endless != before;) {
+      before = endless;
+      for (std::size_t i = ends.size(); i-- > 0;) {
+        if (ends[i] != 0 || !leads_out(function.blocks[i].terminator)) continue;
+        ends[i] = 1;
+        --endless;
+      }
+    }
+    for (std::size_t i = 0; endless != 0 && i < ends.size(); ++i) {
+      if (ends[i] == 0) for_each_atom(function.blocks[i].terminator, [&](const Atom& atom) { need(atom); });
     }
   }
 
@@ -206,7 +220,8 @@ class DeadCode {
   std::vector<Input> inputs_;
   std::vector<VarId> pending_;
   std::vector<Scanned> scanned_;
-  std::vector<VarId> at_stake_;  // a function need not be swept if all of its own are live
+  std::vector<std::uint8_t> can_end_;  // by block, of the function being scanned
+  std::vector<VarId> at_stake_;        // a function need not be swept if all of its own are live
 };
 
 }  // namespace

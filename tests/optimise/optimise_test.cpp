@@ -141,7 +141,9 @@ TEST_CASE("inlining that would double the program at each step stops") {
 }
 
 TEST_CASE("a program that only hoards memory, or only recurses, still does") {
-  CHECK(shape_of(optimised("hoard.ml", "let rec grow items = grow (0 :: items)\nlet () = grow []")).at("records") == 1);
+  CHECK(shape_of(
+            optimised("hoard.ml", "let rec grow items = grow (0 :: items)\nlet () = if Sys.time () >= 0. then grow []"))
+            .at("records") == 1);
   CHECK(shape_of(optimised("recurse.sf", "(fix f(n: int): int. 1 + f (n + 1)) 0")).at("functions") == 1);
 }
 

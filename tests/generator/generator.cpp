@@ -29,16 +29,16 @@ let import fmod as "math.fmod": (float, float) -> float in
 let import ldexp as "math.ldexp": (float, int) -> float in
 )";
 
-class Generator : World {
+class Generator : public World {
  public:
-  explicit Generator(std::uint64_t seed) : World(seed, seed % 3 != 0) {}
+  using World::World;
 
-  string program() {
+  string program(Size scale) {
     string text = declare_types();
     if (extended) text += standard_imports;
-    const Size size = 4 + below(40);
+    const Size size = 4 + below(8 * scale);
     string results;
-    for (Size count = 1 + below(6); count > 0; --count) {
+    for (Size count = 1 + below(scale); count > 0; --count) {
       const TypeId type = any_type(3);
       const string value = guarded(type, size);
       const string name = bind(type);
@@ -67,6 +67,7 @@ class Generator : World {
   string integer(Size size) { return term(TypeId::Int, size); }
 
   string open_term(TypeId type, Size size) {
+    spend();
     if (const std::vector<Local> same = visible(type);
         !same.empty() && (chance(size < 2 ? 75 : 8) || (size < 2 && types.kind(type) == Kind::Var))) {
       return pick(same).name;
@@ -559,6 +560,14 @@ class Generator : World {
 
 }  // namespace
 
-std::string generate_program(std::uint64_t seed) { return Generator(seed).program(); }
+std::string generate_program(std::uint64_t seed, std::size_t scale) {
+  for (std::uint64_t attempt = 0;; ++attempt) {
+    try {
+      return Generator(seed + (attempt << 48U), seed % 3 != 0, 100 + 100 * scale * scale).program(scale);
+    } catch (const World::TooLarge&) {
+      continue;
+    }
+  }
+}
 
 }  // namespace tests

@@ -1,4 +1,5 @@
 // TAL_SEEDS=N and TAL_FIRST_SEED=S choose the programs. A failing one is shrunk, unless TAL_SHRINK=0.
+// TAL_QUICK=1 suits a long run: most programs are small, and only the largest are tested thoroughly.
 #include "tests/generator/generator.hpp"
 
 #include <doctest/doctest.h>
@@ -56,16 +57,19 @@ std::string smallest_with(const Fault& fault, const std::string& text) {
 
 TEST_CASE("a generated program has one meaning at every stage, in every mode") {
   const std::uint64_t first = setting("TAL_FIRST_SEED", 0);
-  const std::uint64_t count = setting("TAL_SEEDS", 240);
+  const std::uint64_t count = setting("TAL_SEEDS", 200);
+  const bool quick = setting("TAL_QUICK", 0) != 0;
   std::uint64_t usable = 0;
   for (std::uint64_t seed = first; seed < first + count; ++seed) {
     INFO("seed ", seed);
-    const std::string text = generate_program(seed);
+    const bool large = quick ? seed % 64 == 0 : seed % 2 == 0;
+    const std::string text = generate_program(seed, large ? 6 : quick ? 1 : 2);
     std::optional<Expected> expected;
     CHECK_NOTHROW_MESSAGE(expected = meaning_of(text), text);
     if (!expected) continue;
     ++usable;
-    if (const auto fault = find_fault({std::string(generated_path), text}, *expected, {.collect_always = true})) {
+    if (const auto fault = find_fault({std::string(generated_path), text}, *expected,
+                                      {.collect_always = true, .thorough = large || !quick})) {
       FAIL_CHECK(fault->route << ": " << (setting("TAL_SHRINK", 1) != 0 ? smallest_with(*fault, text) : fault->detail));
     }
   }

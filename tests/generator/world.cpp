@@ -101,6 +101,7 @@ TypeId World::data_type(std::size_t depth) {
 }
 
 std::string World::show(TypeId type, std::size_t binders) {
+  spend();
   const talc::Type& node = types[type];
   std::string parts;
   const auto list = [&] {

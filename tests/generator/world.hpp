@@ -26,7 +26,15 @@ struct Local {
 // has exactly that type, so quantified types start with such a witness.
 class World {
  public:
-  World(std::uint64_t seed, bool with_extensions) : extended(with_extensions), random_(seed) {}
+  struct TooLarge {};
+
+  World(std::uint64_t seed, bool with_extensions, std::size_t budget)
+      : extended(with_extensions), random_(seed), budget_(budget) {}
+
+  // Counts a term or a type that is written. Instantiating types at each other can make either explode.
+  void spend() {
+    if (budget_-- == 0) throw TooLarge{};
+  }
 
   std::size_t below(std::size_t limit) { return random_() % limit; }
   bool chance(std::size_t percent) { return below(100) < percent; }
@@ -74,6 +82,7 @@ class World {
   std::string declare_constructor(talc::DataId data, std::span<const talc::TypeVarId> parameters, TypeId self);
 
   std::mt19937_64 random_;
+  std::size_t budget_;
   std::vector<Local> locals_;
   std::size_t names_ = 0;
   std::size_t finished_data_ = 1;  // bool; exn joins once its constructors are known

@@ -17,8 +17,8 @@ namespace {
 
 using namespace talc::driver;
 
-Compilation start_compiling(const Subject& subject, Mode mode) {
-  Compilation compilation({.mode = mode, .check_stages = true});
+Compilation start_compiling(const Subject& subject, Mode mode, bool check_stages) {
+  Compilation compilation({.mode = mode, .check_stages = check_stages});
   compilation.language = language_of(subject.path).value();
   compilation.add(subject.path, subject.text);
   return compilation;
@@ -30,8 +30,8 @@ bool has_exports(const talc::f::Program& program) {
   });
 }
 
-// Runs in a child process. It names each route on standard output before it tries it, so that the last name
-// says where it crashed, and describes a fault on standard error.
+// Runs in a child process. It writes each mode's number and route on standard output before it tries them,
+// so that the last line says where it crashed, and describes a fault on standard error.
 class RouteWalker {
  public:
   RouteWalker(const Subject& subject, const Expected& expected, const Routes& routes, Mode mode)
@@ -39,7 +39,7 @@ class RouteWalker {
         expected_(expected),
         routes_(routes),
         mode_(mode),
-        compilation_(start_compiling(subject, mode)) {}
+        compilation_(start_compiling(subject, mode, routes.thorough)) {}
 
   bool all_behave() {
     if (expected_.status == tal::status::rejected && !expected_.in_err.empty()) return native_behaves(false);
@@ -61,7 +61,7 @@ class RouteWalker {
                             [&](Capture& console) { return interpret(compilation_, view, console); });
     if (view == View::Cam && ran.status == tal::status::rejected && ran.out.empty()) return true;
     if (!judge(ran)) return false;
-    if (view != View::F && view != View::Tal) return true;
+    if (!routes_.thorough || (view != View::F && view != View::Tal)) return true;
 
     Compilation again;
     return judge(attempt(fmt::format("emit --stage={}, read back", stage), again, [&](Capture& console) {
@@ -79,7 +79,8 @@ class RouteWalker {
   }
 
   Ran attempt(std::string_view route, const Compilation& compilation, const std::function<int(Capture&)>& body) {
-    tal::write_stdout(fmt::format("\n{}", route));
+    constexpr std::array<std::string_view, 3> flags{"", " -O0", " --paper"};
+    tal::write_stdout(fmt::format("\n{}{}{}", tal::index(mode_), route, flags[tal::index(mode_)]));
     Capture console(subject_.input);
     int status = tal::status::bug;
     try {
@@ -127,14 +128,15 @@ std::optional<std::string> stream_of(const Subject& subject, std::string_view ma
 }  // namespace
 
 std::optional<Fault> find_fault(const Subject& subject, const Expected& expected, const Routes& routes) {
-  constexpr std::array<std::string_view, 3> flags{"", " -O0", " --paper"};
-  for (const Mode mode : routes.modes) {
-    const Ran ran = run_forked([&] { return RouteWalker(subject, expected, routes, mode).all_behave() ? 0 : 1; });
-    if (ran.status == 0) continue;
-    const std::string route = ran.out.substr(ran.out.rfind('\n') + 1) + std::string(flags[tal::index(mode)]);
-    return Fault{mode, route, ran.status == 1 ? ran.err : fmt::format("ended with status {}: {}", ran.status, ran.err)};
-  }
-  return std::nullopt;
+  const Ran ran = run_forked([&] {
+    tal::write_stdout("0start");
+    const auto behaves = [&](Mode mode) { return RouteWalker(subject, expected, routes, mode).all_behave(); };
+    return std::ranges::all_of(routes.modes, behaves) ? 0 : 1;
+  });
+  if (ran.status == 0) return std::nullopt;
+  const std::string last = ran.out.substr(ran.out.rfind('\n') + 1);
+  return Fault{static_cast<Mode>(last.at(0) - '0'), last.substr(1),
+               ran.status == 1 ? ran.err : fmt::format("ended with status {}: {}", ran.status, ran.err)};
 }
 
 std::optional<std::string> stated(std::string_view text, std::string_view marker) {

@@ -25,8 +25,9 @@ struct Expected {
 struct Routes {
   std::vector<talc::driver::Mode> modes{talc::driver::Mode::Optimised, talc::driver::Mode::Plain,
                                         talc::driver::Mode::Paper};
-  bool interpreters = true;     // and reading back the listings of F and TAL
+  bool interpreters = true;
   bool collect_always = false;  // natively once more, with a collection at every allocation
+  bool thorough = true;         // typechecks every pass's output, and reads back the listings of F and TAL
 };
 
 struct Fault {
@@ -35,7 +36,7 @@ struct Fault {
   std::string detail;
 };
 
-// The first route that misbehaves, with every pass's output typechecked. A crash or a hang is a fault like any
+// The first route that misbehaves. A crash or a hang is a fault like any
 // other. The CAM and --paper may refuse a program that has what they lack.
 std::optional<Fault> find_fault(const Subject& subject, const Expected& expected, const Routes& routes = {});
 

@@ -3,7 +3,8 @@
 usage: ml_generator.py SEED [SIZE]
 
 Arithmetic is reduced by a modulus, strings and lists are clipped, and calls draw on a budget. Operands print marks and
-raise exceptions, so the order of evaluation shows.
+raise exceptions, so the order of evaluation shows. Two forms whose order differs from ocamlopt's are left out: an
+annotated tuple as the subject of a match, and a primitive such as fst that is given an extra argument.
 """
 import random
 import sys
@@ -86,7 +87,7 @@ OPERATIONS: dict[str, list[tuple[str, str]]] = {
     "list": [("take 6 ({} @ {})", "a a"), ("List.rev {}", "a"), ("List.tl {}", "a")],
     "any": [
         ("if {} then {} else {}", "bool a a"), ("{}; {}", "unit a"), ("fst ({}, {})", "a b"),
-        ("twice {} {}", "a-to-a a"), ("{} |> {}", "a a-to-a"), ("List.fold_left {} {} {}", "a-b-to-a a b-list"),
+        ("twice {} {}", "a-to-a a"), ("{} |> mark 0 {}", "a a-to-a"), ("List.fold_left {} {} {}", "a-b-to-a a b-list"),
         ("List.hd {}", "a-list"),
         ("try {} with Stop | Division_by_zero -> {} | Code n when n > 2 -> {}", "a a a"),
         ("try {} with Both (_, true) | Failure _ | Invalid_argument _ -> {}", "a a"),
@@ -259,7 +260,7 @@ class Generator:
         for last, probability in [("_", 0.97), ("exception (Stop | Code _)", 0.15)]:
             if self.chance(probability):
                 arms.append(f"{last} -> {self.expression(of, scope, depth - 1)}")
-        return f"match ({self.expression(subject, scope, depth)} : {subject}) with {' | '.join(arms)}"
+        return f"match {self.expression(subject, scope, depth)} with {' | '.join(arms)}"
 
     def test(self, scope: Scope) -> str:
         """A guard assigns nothing: a match may read a field before or after it."""

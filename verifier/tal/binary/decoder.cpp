@@ -27,13 +27,30 @@ void Decoder::decode(BlockId block, Body& body) {
   }
 }
 
+// Converts to the next instruction, which is so built in its place in the body: copying it there took a tenth of the
+// time.
+struct Decoder::Next {
+  Decoder& decoder;
+  operator Instruction() const {
+    const Certificate& notes = decoder.notes_;
+    const std::uint32_t start = decoder.start_;
+    return {notes.has(Note::Malloc, start)   ? decoder.allocation()
+            : notes.has(Note::Switch, start) ? decoder.table_jump()
+                                             : decoder.instruction(),
+            {start, decoder.offset()}};
+  }
+};
+
 void Decoder::decode_block() {
   while (!code_.done() && code_.rest()[0] != x86::int3 && (slow_paths_.empty() || offset() != slow_paths_[0].offset)) {
     start_ = offset();
-    apply_notes();
-    emit(notes_.has(Note::Malloc, start_)   ? allocation()
-         : notes_.has(Note::Switch, start_) ? table_jump()
-                                            : instruction());
+    if (notes_.note_offset() == start_ || labels_[start_ - span_.begin] != LabelId::None) apply_notes();
+    body_->code.emplace_back(Next{*this});
+    // Freeing a frame does not carry, so a return straight after it needs no clc.
+    if (holds_alternative<Sfree>(body_->code.back().operation) && code_.rest().starts_with('\xC3')) {
+      expect({x86::Op::Ret});
+      emit(Return{});
+    }
     require(notes_.note_offset() >= offset(), Premise::NoteUsed);
   }
   slow_paths();

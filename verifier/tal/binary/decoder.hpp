@@ -16,6 +16,7 @@ class Decoder {
 
  private:
   // decoder.cpp: a block, its labels and its notes
+  struct Next;
   void decode_block();
   void apply_notes();
   [[nodiscard]] std::uint32_t offset() const { return span_.end - static_cast<std::uint32_t>(code_.rest().size()); }
@@ -45,7 +46,7 @@ class Decoder {
   // sequences.cpp
   void expect(const x86::Instruction& wanted) { require(x86::read(code_) == wanted, Premise::WholeSequence); }
   Operation store(const x86::Address& address, const Operand& source);
-  Operation tested(Test test);
+  Operation tested(Condition family, Operand left, Operand right);
   Operation float_equality(const x86::Instruction& x);
   Operation call(const Operand& target);
   Operation numbered_call(std::int64_t number);

@@ -67,13 +67,13 @@ Operation Decoder::instruction() {
     case Op::Group3:   return unary(x);
     case Op::Cqo:      return division();
 
-    case Op::Cmp:   return tested({Condition::Equal, Operand::of(word(x.reg)), operand(x.rm)});
-    case Op::CmpRm: return tested({Condition::Equal, operand(x.rm), Operand::of(word(x.reg))});
+    case Op::Cmp:   return tested(Condition::Equal, Operand::of(word(x.reg)), operand(x.rm));
+    case Op::CmpRm: return tested(Condition::Equal, operand(x.rm), Operand::of(word(x.reg)));
     case Op::Test:
       // A register tested with itself sets the flags as a comparison with 0 does.
-      if (x.rm == x86::Address::reg(x.reg)) return tested({Condition::Equal, operand(x.rm), Operand::integer(0)});
-      return tested({Condition::NoBits, operand(x.rm), Operand::of(word(x.reg))});
-    case Op::Ucomisd: return tested({Condition::FloatLess, real_operand(x.rm), Operand::of(real(x.reg))});
+      if (x.rm == x86::Address::reg(x.reg)) return tested(Condition::Equal, operand(x.rm), Operand::integer(0));
+      return tested(Condition::NoBits, operand(x.rm), Operand::of(word(x.reg)));
+    case Op::Ucomisd: return tested(Condition::FloatLess, real_operand(x.rm), Operand::of(real(x.reg)));
     case Op::Cmpsd:   return float_equality(x);
 
     case Op::Jmp:      return Jump{jump_target(offset() + x.immediate)};
@@ -118,14 +118,9 @@ Operation Decoder::with_immediate(const x86::Instruction& x) {
   if (x.rm == x86::Address::reg(x86::rsp) && (x.reg == x86::Add || x.reg == x86::Sub)) {
     require(x.immediate > 0 && x.immediate % 8 == 0, Premise::KnownAddress);
     const auto slots = static_cast<std::uint32_t>(x.immediate / 8);
-    if (x.reg == x86::Sub) return Salloc{slots};
-    if (!code_.rest().starts_with('\xC3')) return Sfree{slots};
-    // Freeing a frame does not carry, so the return needs no clc.
-    expect({Op::Ret});
-    emit(Sfree{slots});
-    return Return{};
+    return x.reg == x86::Sub ? Operation(Salloc{slots}) : Sfree{slots};
   }
-  if (x.reg == x86::Cmp) return tested({Condition::Equal, operand(x.rm), immediate});
+  if (x.reg == x86::Cmp) return tested(Condition::Equal, operand(x.rm), immediate);
   require_encoding(x.reg == x86::Add || x.reg == x86::Or || x.reg == x86::And || x.reg == x86::Sub ||
                    x.reg == x86::Xor);
   using enum ArithOp;
@@ -139,7 +134,7 @@ Operation Decoder::with_immediate(const x86::Instruction& x) {
 }
 
 Operation Decoder::unary(const x86::Instruction& x) {
-  if (x.reg == x86::TestImm) return tested({Condition::NoBits, operand(x.rm), Operand::integer(x.immediate)});
+  if (x.reg == x86::TestImm) return tested(Condition::NoBits, operand(x.rm), Operand::integer(x.immediate));
   if (x.reg == x86::ImulWide) return Wide{false, operand(x.rm)};
   require_encoding(x.reg == x86::Neg);
   return Unary{UnaryOp::Neg, location(x.rm), operand(x.rm)};

@@ -17,17 +17,16 @@ x86::Instruction call_through(std::int32_t entry) { return {x86::Op::Indirect, x
 // What a flag means after the comparison whose first condition is `family`.
 std::optional<Condition> condition_of(Condition family, unsigned flag) {
   using enum Condition;
-  const auto pair = [&](unsigned when, Condition holds) -> std::optional<Condition> {
-    if (flag / 2 != when / 2) return std::nullopt;
-    return flag == when ? holds : negate(holds);
-  };
-  if (family == NoBits) return pair(x86::E, NoBits);
+  // A flag and its negation differ in the lowest bit, as conditions do.
+  const auto unless_odd = [&](Condition holds) { return flag % 2 == 0 ? holds : negate(holds); };
+  const unsigned even = flag & ~1U;
+  if (even == x86::E && family != FloatLess) return unless_odd(family);
+  if (family == NoBits) return std::nullopt;
   // ucomisd takes the right operand first, and unordered counts as below and equal.
-  if (family == FloatLess) return flag / 2 == x86::A / 2 ? pair(x86::A, FloatLess) : pair(x86::AE, FloatLessEqual);
-  for (const auto meaning : {pair(x86::E, Equal), pair(x86::L, Less), pair(x86::LE, LessEqual), pair(x86::B, Below)}) {
-    if (meaning) return meaning;
-  }
-  return pair(x86::BE, BelowEqual);
+  if (even == x86::B) return unless_odd(family == FloatLess ? FloatNotLessEqual : Below);
+  if (even == x86::BE) return unless_odd(family == FloatLess ? FloatNotLess : BelowEqual);
+  if (family == Equal && even >= x86::L) return unless_odd(even == x86::L ? Less : LessEqual);
+  return std::nullopt;
 }
 
 }  // namespace
@@ -52,11 +51,11 @@ Operation Decoder::store(const Address& address, const Operand& source) {
 }
 
 // A comparison, then   jcc target   or   cmovcc rd, source   or   setcc rd; movzx rd, rd
-Operation Decoder::tested(Test test) {
+Operation Decoder::tested(Condition family, Operand left, Operand right) {
   const x86::Instruction use = x86::read(code_);
-  const std::optional<Condition> condition = condition_of(test.condition, use.condition);
+  const std::optional<Condition> condition = condition_of(family, use.condition);
   require(condition.has_value(), Premise::WholeSequence);
-  test.condition = condition.value_or(test.condition);
+  const Test test{condition.value_or(family), left, right};
   if (use.op == x86::Op::Jcc) return Branch{test, jump_target(offset() + use.immediate)};
   if (use.op == x86::Op::Cmovcc) return Select{word(use.reg), test, operand(use.rm)};
   require(use.reg == 0 && !use.rm.memory, Premise::WholeSequence);

@@ -5,10 +5,9 @@ namespace {
 
 // What follows an opcode.
 struct Form {
-  bool known = false;
   bool modrm = false;
   std::uint8_t immediate = 0;  // bytes
-  Op op{};                     // what it is read as
+  Op op{};                     // what it is read as; 0 if it is unknown
 };
 
 constexpr std::array<Form, 0x1000> forms = [] {
@@ -16,7 +15,7 @@ constexpr std::array<Form, 0x1000> forms = [] {
   std::array<Form, 0x1000> table{};
   const auto add = [&](std::initializer_list<Op> ops, bool modrm, std::uint8_t immediate, unsigned variants = 1) {
     for (const Op op : ops) {
-      for (unsigned i = 0; i < variants; ++i) table[index(op) + i] = {true, modrm, immediate, op};
+      for (unsigned i = 0; i < variants; ++i) table[index(op) + i] = {modrm, immediate, op};
     }
   };
   add({Mov,   MovRm,   Xor32,  Lea,     Xchg,   LoadByte, StoreByte, Op::Add,  Op::Or,    Op::And, Op::Sub, Op::Xor,
@@ -103,7 +102,7 @@ Instruction read(Reader& in) {
   if ((rex & 8U) != 0) opcode |= w;
   if (byte == 0x0F) opcode |= skip(escape);
   const Form form = forms[opcode | byte];
-  require(form.known, Premise::KnownEncoding);
+  require(form.op != Op{}, Premise::KnownEncoding);
 
   Instruction instruction{form.op};
   if (form.op == Op::Jcc || form.op == Op::Setcc || form.op == Op::Cmovcc) instruction.condition = byte & 15U;

@@ -169,6 +169,7 @@ Case read_case(const std::string& path) {
     read.expected.in_err.emplace_back("trap: ");
   } else if (const std::optional<std::string> status = stated(text, "expect exit ")) {
     read.expected.status = std::stoi(*status);
+    if (read.expected.status == 0 && !read.expected.out) read.expected.out = "";
   }
   read.routes.interpreters = !contains(text, "native only");
   if (language_of(path) == Language::Tal) read.routes.modes = {Mode::Optimised};

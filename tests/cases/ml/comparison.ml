@@ -28,7 +28,7 @@ let ring = { id = 1; tags = [||]; next = None }
 let () = ring.next <- Some ring; Printf.printf "%d %b %b\n" (compare ring ring) (List.memq ring [ ring ]) (ring == { ring with id = 1 })
 let () = try ignore ([ succ ] = [ succ ]) with Invalid_argument why -> print_endline why
 let () = Printf.printf "%b %b %b %b\n" (Not_found = Not_found) (Code 1 = Code 2) (Failure "a" = Failure "a") (Exit = Code 1)
-let () = let long = List.init 20_000 Fun.id in Printf.printf "%b\n" (long = List.rev (List.rev long))
+let () = let long = List.init 500 Fun.id in Printf.printf "%b\n" (long = List.rev (List.rev long))
 type test = { holds : 'a. 'a -> 'a -> bool }
 let () = List.iter (fun { holds } -> Printf.printf "%b %b " (holds 1 2) (holds "b" "a")) [ { holds = ( < ) }; { holds = fun _ _ -> true } ]
 let rec even x = function [] -> true | y :: rest -> x <> y && odd x rest

@@ -27,6 +27,8 @@ function(tal_add_variant suite variant)
   set(name test_${suite}_${variant})
   add_executable(${name} ${ARGN} $<TARGET_OBJECTS:trusted_${variant}> $<TARGET_OBJECTS:test_${suite}>)
   get_target_property(libraries test_${suite} LINK_LIBRARIES)
+  # An object library is linked whole, so it would clash with its rebuilt copy.
+  list(REMOVE_ITEM libraries tal_api)
   target_link_libraries(${name} PRIVATE ${libraries})
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR}/tests LINKER_LANGUAGE CXX)
 endfunction()

@@ -74,7 +74,7 @@ TEST_CASE("generated programs keep their types at every step") {
     CAPTURE(seed);
     // Every third seed is of the core language, which --paper needs.
     const Mode mode = std::array{Mode::Paper, Mode::Plain, Mode::Optimised}.at(seed % 3);
-    finished += check_preservation({"generated.sf", tests::generate_program(seed)}, mode) ? 1 : 0;
+    finished += check_preservation({"generated.sf", tests::generate_program(seed, 2)}, mode) ? 1 : 0;
   }
   CHECK(finished > count / 2);
 }

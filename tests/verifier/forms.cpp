@@ -2,6 +2,7 @@
 // of one must check, and run natively to what the abstract machine gives for the original.
 #include <doctest/doctest.h>
 
+#include <algorithm>
 #include <bit>
 #include <cmath>
 #include <map>

@@ -286,7 +286,8 @@ class Generator:
             if kind.kind == "ref":
                 found.append((f"{name}.contents".__str__, kind.parts[0], True))
             if kind.kind == "array":
-                index = lambda array=name: f"{array}.({self.expression(INT, scope, depth - 1)} land 1)"
+                def index(array: str = name) -> str:
+                    return f"{array}.({self.expression(INT, scope, depth - 1)} land 1)"
                 found.append((index, kind.parts[0], True))
             for label, inner in self.records.get(kind.kind, []):
                 found.append((f"{name}.{label}".__str__, inner, label.startswith("m")))

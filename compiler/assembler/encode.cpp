@@ -15,7 +15,7 @@
 namespace talc::assembler {
 namespace encoding {
 
-using namespace tal;  // NOLINT(google-build-using-namespace): every other name here is TAL's
+using namespace tal;
 using format::Note;
 using x86::Address;
 using x86::Op;

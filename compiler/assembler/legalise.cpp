@@ -10,7 +10,7 @@
 namespace talc::assembler {
 namespace legal {
 
-using namespace tal;  // NOLINT(google-build-using-namespace): every other name here is TAL's
+using namespace tal;
 using Form = Operand::Form;
 
 bool in_word(const Operand& v) { return v.plain(Form::Register) && is_machine_word(v.reg); }

@@ -9,7 +9,7 @@
 namespace talc::assembler {
 namespace minimal {
 
-using namespace tal;  // NOLINT(google-build-using-namespace): every other name here is TAL's
+using namespace tal;
 
 class Watcher : public Observer {
  public:

@@ -141,7 +141,7 @@ class Lister {
   }
 
   std::string outcomes(const Instruction& call, const Block& block) {
-    const std::string results = call.results.empty() ? "" : " -> " + received(call);
+    std::string results = call.results.empty() ? "" : " -> " + received(call);
     if (call.escape == Escape::None) return results;
     return results + " else " + (call.escape == Escape::Handler ? show(block.edges.back()) : where_to(call.escape));
   }

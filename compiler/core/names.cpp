@@ -39,7 +39,7 @@ bool continues_name(char32_t code) {
 }
 
 std::string NameTable::fresh(std::string_view hint) {
-  const std::string base = legal_name(hint);
+  std::string base = legal_name(hint);
   unsigned& uses = uses_[base];
   if (uses++ == 0) return base;
   while (!uses_.try_emplace(fmt::format("{}_{}", base, uses), 1).second) ++uses;

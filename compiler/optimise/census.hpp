@@ -8,7 +8,7 @@
 
 namespace talc::optimise {
 
-using namespace ir;  // NOLINT(google-build-using-namespace): the passes speak of little else
+using namespace ir;
 
 constexpr auto no_function = static_cast<FunctionId>(0xFFFFFFFF);
 

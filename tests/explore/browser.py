@@ -29,7 +29,8 @@ class Browser:
                  "--disable-component-update", "--disable-sync", "--remote-debugging-pipe",
                  f"--user-data-dir={self.profile.name}"] + (["--no-sandbox"] if os.geteuid() == 0 else [])
         # Chromium wants the pipes as descriptors 3 and 4.
-        self.process = subprocess.Popen(["sh", "-c", 'exec "$@" 3<&0 4>&1 </dev/null >/dev/null', "sh", find_chromium(), *flags],
+        with_pipes = 'exec "$@" 3<&0 4>&1 </dev/null >/dev/null'
+        self.process = subprocess.Popen(["sh", "-c", with_pipes, "sh", find_chromium(), *flags],
                                         stdin=their_input, stdout=their_output, stderr=subprocess.DEVNULL)
         os.close(their_input)
         os.close(their_output)
@@ -69,7 +70,8 @@ class Browser:
 
     def call(self, method, **parameters):
         self.count += 1
-        os.write(self.commands, json.dumps({"id": self.count, "method": method, "params": parameters, **self.session}).encode() + b"\0")
+        message = {"id": self.count, "method": method, "params": parameters, **self.session}
+        os.write(self.commands, json.dumps(message).encode() + b"\0")
         while (message := self.receive()).get("id") != self.count:
             pass
         if "error" in message:
@@ -121,7 +123,8 @@ class Browser:
     def press(self, *keys):
         for key in keys:
             code = KEY_CODES.get(key, 0)
-            self.call("Input.dispatchKeyEvent", type="keyDown", key=key, windowsVirtualKeyCode=code, text={13: "\r", 0: key}.get(code, ""))
+            self.call("Input.dispatchKeyEvent", type="keyDown", key=key, windowsVirtualKeyCode=code,
+                      text={13: "\r", 0: key}.get(code, ""))
             self.call("Input.dispatchKeyEvent", type="keyUp", key=key, windowsVirtualKeyCode=code)
         self.settle()
 

@@ -59,7 +59,8 @@ class Page(unittest.TestCase):
             stages.append(page.text("#right option:checked"))
             self.assertTrue(stages[-1].startswith("System F") or page.texts("#right .row.lit"), stages[-1])
             page.press("]")
-        self.assertEqual([stages[0], stages[5], stages[-1]], ["λK: continuations (optimised)", "x86-64 (optimised)", "x86-64 (--paper)"])
+        self.assertEqual([stages[0], stages[5], stages[-1]],
+                         ["λK: continuations (optimised)", "x86-64 (optimised)", "x86-64 (--paper)"])
 
     def test_an_instruction_shows_its_contexts_and_its_derivation(self):
         page = self.open("examples/factorial.tal")
@@ -84,7 +85,8 @@ class Page(unittest.TestCase):
         self.assertIn("r1 is the int 4096", page.text(".ending.failed"))
 
     def test_a_program_that_never_becomes_tal_is_explained(self):
-        for name, text, part in [("type.sf", "1 + (2, 3)", "expected: int"), ("syntax.tal", "main: code[]{}. mvo", "did you mean 'mov'")]:
+        for name, text, part in [("type.sf", "1 + (2, 3)", "expected: int"),
+                                 ("syntax.tal", "main: code[]{}. mvo", "did you mean 'mov'")]:
             page = self.open(name, text)
             self.assertIn(part, page.text("#typing .report"))
             self.assertTrue(page.text("#left .piece.failed"))
@@ -94,7 +96,8 @@ class Page(unittest.TestCase):
         page = self.open("examples/factorial.tal")
         page.click("#tab-graph")
         self.assertEqual(len(page.texts("#graph .node")), 6)
-        self.assertEqual([len(page.texts(f"#graph path.to-{kind}")) for kind in ("next", "branch", "address")], [3, 1, 2])
+        self.assertEqual([len(page.texts(f"#graph path.to-{kind}")) for kind in ("next", "branch", "address")],
+                         [3, 1, 2])
         page.click("#graph .node", "multiplyld")
         self.assertEqual(page.text("#left .piece.lit"), "ld r3, r1[0]")
 

@@ -39,7 +39,7 @@ std::optional<std::string> check_preservation(const tests::Subject& subject, Mod
   compilation.language = *talc::driver::language_of(subject.path);
   compilation.add(subject.path, subject.text);
   compilation.reach(talc::driver::Stage::Patch);
-  const std::optional<std::string> printed = retyped_run(compilation.tal.program, compilation.tal.names, subject.input);
+  std::optional<std::string> printed = retyped_run(compilation.tal.program, compilation.tal.names, subject.input);
   compilation.reach(talc::driver::Stage::Object);
   tal::Object object;
   tal::decode_object(compilation.object, object);

@@ -119,6 +119,7 @@ TEST_CASE("a machine fault that is no defined trap is status 70") {
   // ud2; int3; div ecx; mov eax, [rcx]; jmp rcx. Every register starts at 0.
   for (const std::string_view code : {"\x0F\x0B", "\xCC\xCC", "\xF7\xF1", "\x8B\x01", "\xFF\xE1"}) {
     const auto module = std::make_shared<runtime::Module>(object);
+    // NOLINTNEXTLINE(cppcoreguidelines-pro-type-const-cast): only so can unchecked code reach the loader
     const_cast<Object&>(module->object()).text.replace(0, code.size(), code);
     Run program;
     CHECK(runtime::run_module(module, "x.o", {.heap_bytes = mb}, program) == 70);

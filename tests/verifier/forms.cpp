@@ -15,7 +15,7 @@
 
 namespace forms {
 
-using namespace tal;  // NOLINT(google-build-using-namespace): every other name here is TAL's
+using namespace tal;
 using Form = Operand::Form;
 
 // A register keeps one role for the whole program. A Record is <int, float, <int>>.

@@ -8,7 +8,7 @@
 namespace mutants {
 namespace {
 
-using namespace tal;  // NOLINT(google-build-using-namespace): every other name here is TAL's
+using namespace tal;
 
 class Mutator {
  public:

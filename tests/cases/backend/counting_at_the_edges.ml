@@ -1,5 +1,7 @@
-(* expect: 3 3 3 3 *)
-(* input: 2 *)
+(* expect: 3 3 3 3
+*)
+(* input: 2
+*)
 (* A loop's step may move to its head, where the counter wraps on the way in. *)
 let () =
   let n = read_int () in

@@ -1,6 +1,8 @@
-(* expect: 7 -1 caught *)
+(* expect: 7 -1 caught
+*)
 (* expect trap *)
-(* input: 1 *)
+(* input: 1
+*)
 (* says: Not_found *)
 (* One function raises both under a handler and outside any, directly and through a tail call from a closure. *)
 let rec find n = function [] -> raise Not_found | (k, v) :: rest -> if k = n then v else find n rest

@@ -38,7 +38,7 @@ set_target_properties(tal_shared PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION
 # What `talc build --exe` copies. Sanitizers can't be linked statically.
 set(TAL_RUNNER_DIR libexec/tal)
 set(TAL_RUNNER_DIR ${TAL_RUNNER_DIR} PARENT_SCOPE)
-add_executable(tal-runner runner.cpp)
+add_executable(tal-runner runner.cpp program.cpp)
 target_link_libraries(tal-runner PRIVATE tal_loader)
 target_compile_options(tal-runner PRIVATE -fPIC)
 set_target_properties(tal-runner PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR}/${TAL_RUNNER_DIR})
@@ -47,7 +47,7 @@ if(NOT CMAKE_CXX_FLAGS MATCHES "-fsanitize")
 endif()
 
 # For the tools: the load path, with refusals in words.
-add_library(tal_runtime STATIC run.cpp executable.cpp)
+add_library(tal_runtime STATIC program.cpp run.cpp executable.cpp)
 target_link_libraries(tal_runtime PUBLIC tal_loader tal_text)
 target_compile_definitions(tal_runtime PRIVATE TAL_RUNNER_FROM_BIN="../${TAL_RUNNER_DIR}/tal-runner")
 

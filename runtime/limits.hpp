@@ -9,7 +9,7 @@ constexpr std::size_t megabyte = std::size_t{1} << 20U;
 
 struct Limits {
   double seconds = 0;          // of real time, for each call from the host; 0 for no limit
-  std::size_t heap_bytes = 0;  // 0 for half of the machine's memory
+  std::size_t heap_bytes = 0;  // run_module takes 0 as half of the machine's memory
   std::size_t stack_bytes = 512 * megabyte;
   bool collect_always = false;  // for tests: a collection at every allocation
 };

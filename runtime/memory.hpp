@@ -54,9 +54,9 @@ class Mapping {
   Mapping& operator=(const Mapping&) = delete;
   ~Mapping() { munmap(pointer_to(whole_.begin), whole_.size()); }
 
-  // The next part, just above the one before.
-  Region carve(std::size_t size, std::size_t alignment = system_page) {
-    const Word begin = round_up(next_, alignment);
+  // The next part, from the first page above the one before.
+  Region carve(std::size_t size) {
+    const Word begin = round_up(next_, system_page);
     next_ = begin + size;
     if (next_ > whole_.end) throw std::bad_alloc();
     return {begin, next_};

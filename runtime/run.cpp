@@ -1,6 +1,6 @@
 #include "runtime/run.hpp"
 
-#include "runtime/loader/program.hpp"
+#include "runtime/program.hpp"
 #include "tal/report/tool.hpp"
 #include "tal/report/verdict.hpp"
 #include "tal/source/files.hpp"

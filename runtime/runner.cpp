@@ -4,7 +4,7 @@
 #include <csignal>
 
 #include "runtime/executable.hpp"
-#include "runtime/loader/program.hpp"
+#include "runtime/program.hpp"
 #include "tal/report/tool.hpp"
 
 namespace {

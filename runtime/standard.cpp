@@ -129,7 +129,9 @@ Answer float_format(Console& /*console*/, Arguments arguments) {
   return {.text = buffer.data()};
 }
 
+// Nothing can stop strtod, and the copy is outside the guest's heap, so both are kept short.
 std::optional<double> read_float(const Argument& argument) {
+  if (argument.bytes.size() > 65'536) return std::nullopt;
   const std::string text(text_of(argument.bytes));
   const PlainLocale locale;
   char* end = nullptr;

@@ -5,7 +5,7 @@
 //   io.read   (bytes, int, int) -> int          from standard input; 0 at its end
 //   io.clock  () -> float                       processor seconds
 //   float.format (string, float) -> string      one printf conversion, such as "%-8.3f"
-//   float.valid  (string) -> bool               whether all of it is a number, as strtod reads them
+//   float.valid  (string) -> bool               whether it is a number as strtod reads them, in 64 KB at most
 //   float.parse  (string) -> float
 //   math.NAME (float) -> float                  sin cos tan asin acos atan sinh cosh tanh exp exp2 expm1
 //                                               log log2 log10 log1p cbrt floor ceil trunc round

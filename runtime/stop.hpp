@@ -32,7 +32,9 @@ struct Deadline {
   std::atomic<std::uint64_t> call = 0;              // counts entries and exits, so it is odd during a call
   std::atomic<std::uint64_t> overdue = UINT64_MAX;  // the last value of `call` that lasted too long
 
-  void advance() { call.store(call.load(std::memory_order_relaxed) + 1, std::memory_order_relaxed); }
+  // Each does nothing the second time.
+  void start() { call.store(call.load(std::memory_order_relaxed) | 1U, std::memory_order_relaxed); }
+  void end() { call.store((call.load(std::memory_order_relaxed) + 1) / 2 * 2, std::memory_order_relaxed); }
   [[nodiscard]] bool passed() const { return overdue == call; }
   void check() const {
     if (passed()) throw stop();

@@ -4,7 +4,7 @@
 
 #include "compiler/machine/evaluate.hpp"
 #include "runtime/executable.hpp"
-#include "runtime/loader/program.hpp"
+#include "runtime/program.hpp"
 #include "runtime/run.hpp"
 #include "tal/source/files.hpp"
 

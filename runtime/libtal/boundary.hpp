@@ -50,6 +50,7 @@ tal_status guarded(tal_error* error, Body body) noexcept {
 }
 
 [[noreturn]] void null_pointer();
+[[noreturn]] void freed_too_soon();
 
 template <class... Pointer>
 void need_pointers(Pointer... pointers) {

@@ -90,15 +90,22 @@ class Lent {
 Word call_with_objects(Instance& instance, const Port& port, const tal_value* arguments) {
   const std::size_t count = port.parameters.size();
   const Pins pins(instance);
+  // Bytes may be copied back into the last result, which a call from a host function would let go.
+  instance.pinned.push_back(instance.last_result);
+  // Making an argument may collect, which takes as long as the guest has arranged.
+  const Timed timed(instance);
   std::array<Word, max_parameters> words;
-  for (std::size_t i = 0; i < count; ++i)
-    instance.argument(port.parameters[i].reg) = words[i] = to_guest(instance, port.parameters[i], arguments[i]);
+  std::array<char*, max_parameters> buffers;  // a host function may reuse `arguments`
+  for (std::size_t i = 0; i < count; ++i) {
+    const Parameter& parameter = port.parameters[i];
+    instance.argument(parameter.reg) = words[i] = to_guest(instance, parameter, arguments[i]);
+    buffers[i] = parameter.crossing == Crossing::Bytes ? static_cast<char*>(arguments[i].bytes.data) : nullptr;
+  }
   const Word answer = instance.call(port);
   for (std::size_t i = 0; i < count; ++i) {
     // Left there, it would seem to be a root in later calls.
     instance.argument(port.parameters[i].reg) = 0;
-    if (port.parameters[i].crossing == Crossing::Bytes && arguments[i].bytes.size > 0)
-      std::memcpy(arguments[i].bytes.data, bytes_at(words[i]).data(), bytes_at(words[i]).size());
+    if (buffers[i] != nullptr) std::memcpy(buffers[i], bytes_at(words[i]).data(), bytes_at(words[i]).size());
   }
   return answer;
 }
@@ -109,13 +116,14 @@ Word call_with_objects(Instance& instance, const Port& port, const tal_value* ar
   return instance.call(port);
 }
 
-[[gnu::always_inline]] inline void call_export(Instance& instance, const Port& port, const tal_value* arguments,
+[[gnu::always_inline]] inline void call_export(tal_instance& instance, const Port& port, const tal_value* arguments,
                                                std::size_t count, tal_value* result) {
   if (count != port.parameters.size()) wrong_count(port, count);
   if (count > 0) need_pointers(arguments);
   const Word answer =
       port.numeric ? call_with_numbers(instance, port, arguments) : call_with_objects(instance, port, arguments);
   const bool text = port.result.crossing == Crossing::String || port.result.crossing == Crossing::Bytes;
+  if (text && instance.doomed && !instance.in_call()) freed_too_soon();
   instance.last_result = text ? answer : 0;
   if (result != nullptr) to_host(instance, port.result, answer, *result);
 }

@@ -41,6 +41,8 @@ tal_status fill_error(tal_error* error, tal_status status, std::string_view mess
 
 void null_pointer() { throw Failure(TAL_MISMATCH, "a pointer that is needed is null"); }
 
+void freed_too_soon() { throw Failure(TAL_HOST_FAILED, "a host function freed the instance"); }
+
 tal_status report_current_exception(tal_error* error) noexcept {
   try {
     throw;

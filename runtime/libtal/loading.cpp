@@ -5,7 +5,7 @@
 #include <system_error>
 
 #include "runtime/libtal/boundary.hpp"
-#include "runtime/loader/program.hpp"
+#include "runtime/loader/standard_grant.hpp"
 
 namespace tal::runtime {
 namespace {
@@ -72,7 +72,7 @@ void start_instance(tal_instance& instance) {
   } catch (const Stop& stop) {
     if (stop.reason != Reason::Exit || stop.status != 0) throw;
   }
-  if (instance.doomed) throw Failure(TAL_HOST_FAILED, "a host function freed the instance");
+  if (instance.doomed) freed_too_soon();
 }
 
 }  // namespace
@@ -159,7 +159,7 @@ tal_status tal_find(tal_instance* instance, const char* name, const char* type, 
     const std::span<const Port> exports = instance->module().exports();
     const auto port = std::ranges::find(exports, std::string_view(name), &Port::name);
     if (port == exports.end()) throw Failure(TAL_NOT_FOUND, "there is no export " + quote(name));
-    if (!port->usable) throw Failure(TAL_MISMATCH, "the export " + quote(name) + " has a type that no host can call");
+    if (!port->usable()) throw Failure(TAL_MISMATCH, "the export " + quote(name) + " has a type that no host can call");
     if (!port->has_type(type)) {
       throw Failure(TAL_MISMATCH,
                     "the export " + quote(name) + " has the type " + port->type + ", not " + printable(type));

@@ -5,6 +5,10 @@
  *
  * Modules and grants may be shared by threads. An instance, with its exports and handles, is used by
  * one thread at a time. A function that can fail gives a status, and fills in `error` unless that is null.
+ *
+ * libtal handles SIGSEGV, SIGBUS, SIGILL, SIGFPE and SIGTRAP, and passes on those that are not a guest's.
+ * A handler installed for them later needs SA_ONSTACK, and must do the same. Don't call a guest from a
+ * signal handler, or leave a host function by longjmp. embedding.md, in the manual, has the details.
  */
 #ifndef TAL_H
 #define TAL_H
@@ -99,14 +103,15 @@ typedef struct tal_limits {
 /* Makes an instance and runs its main. Null `grants` grant nothing, and null `limits` are the defaults. */
 tal_status tal_instantiate(const tal_module* module, const tal_grants* grants, const tal_limits* limits,
                            tal_instance** instance, tal_error* error);
-/* From one of the instance's own host functions, this takes effect when the outermost call ends. */
+/* From one of the instance's own host functions, this takes effect when the outermost call ends.
+ * That call fails if its result is a string or bytes. */
 void tal_instance_free(tal_instance* instance);
 
 /* The export lasts as long as the instance. */
 tal_status tal_find(tal_instance* instance, const char* name, const char* type, tal_export** found, tal_error* error);
 /* Strings are copied in. Bytes are copied in, and back out if the call succeeds. A string or bytes in
- * `result`, which may be null, lasts until the instance's next call ends; a handle, until it is released.
- * The instance can be called again after any failure. */
+ * `result`, which may be null, lasts until another call on the instance ends, even one that a host
+ * function makes; a handle, until it is released. The instance can be called again after any failure. */
 tal_status tal_call(tal_export* function, const tal_value* arguments, size_t count, tal_value* result,
                     tal_error* error);
 

@@ -4,7 +4,8 @@
 
 #include <array>
 #include <cstring>
-#include <mutex>
+
+#include "runtime/loader/process_lock.hpp"
 
 // gdb finds these two by name. They are weak, because a host may hold another code generator.
 extern "C" {
@@ -22,8 +23,6 @@ struct DebugDescriptor {
 
 namespace tal::runtime {
 namespace {
-
-std::mutex debug_list_mutex;
 
 enum class DebugAction : std::uint32_t { Register = 1, Unregister = 2 };
 
@@ -79,7 +78,7 @@ std::string symbol_file(const Module& module, Region text) {
 }  // namespace
 
 DebugSymbols::DebugSymbols(const Module& module, Region text) : file_(symbol_file(module, text)) {
-  const std::lock_guard lock(debug_list_mutex);
+  const std::lock_guard lock(process_mutex());
   entry_ = {__jit_debug_descriptor.first, nullptr, file_.data(), file_.size()};
   if (entry_.next != nullptr) entry_.next->previous = &entry_;
   __jit_debug_descriptor.first = &entry_;
@@ -87,7 +86,7 @@ DebugSymbols::DebugSymbols(const Module& module, Region text) : file_(symbol_fil
 }
 
 DebugSymbols::~DebugSymbols() {
-  const std::lock_guard lock(debug_list_mutex);
+  const std::lock_guard lock(process_mutex());
   if (entry_.next != nullptr) entry_.next->previous = entry_.previous;
   (entry_.previous != nullptr ? entry_.previous->next : __jit_debug_descriptor.first) = entry_.next;
   announce(DebugAction::Unregister, entry_);

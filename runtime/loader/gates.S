@@ -47,7 +47,7 @@
 #define DEFAULT_MXCSR 0x1F80
 #define MXCSR_CONTROL 0xFFC0
 
-// Its frame: the host's MXCSR, a mark if that has to be restored, and the outer call's two stacks.
+// Its frame: the host's MXCSR, a mark if that has to be restored, its x87 modes, and the outer call's two stacks.
 entry tal_enter
         .cfi_startproc
         stmxcsr [rsp - 72]
@@ -71,6 +71,8 @@ entry tal_enter
         mov [rsp + 4], eax
         jz 1f
         ldmxcsr [rip + default_mxcsr]
+        fnstcw [rsp + 6]
+        fldcw [rip + default_x87]
 1:      mov [r15 + TAL_RESULTS], rsi
         mov r11, rdx
         each_register load, r11
@@ -88,6 +90,7 @@ tal_gates_begin:
         cmp dword ptr [rsp + 4], 0
         je 1f
         ldmxcsr [rsp]
+        fldcw [rsp + 6]
 1:      mov rcx, [rsp + 8]
         mov rdx, [rsp + 16]
         mov [r15 + TAL_HOST_STACK], rcx
@@ -134,7 +137,6 @@ entry tal_refill_gate
         jmp .Lgate
 
 entry tal_host_gate
-        mov r11d, r11d
         push rax
         mov rax, [r15 + TAL_PURE_IMPORTS]
         mov rax, [rax + 8 * r11]
@@ -201,5 +203,8 @@ entry tal_gates_end
         .p2align 2
 default_mxcsr:
         .long DEFAULT_MXCSR
+// The C library takes its rounding from here.
+default_x87:
+        .short 0x037F
 
         .section .note.GNU-stack, "", @progbits

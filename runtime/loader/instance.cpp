@@ -114,7 +114,7 @@ void Instance::check_thread() {
     throw Stop(Reason::Stack, "stack overflow: calls between the guest and the host nest too deeply");
 }
 
-// Only a gate's own Trap is known to have left the heap whole.
+// A fault, a limit or a lack of memory can strike in the middle of the heap's work. Other failures come between.
 void Instance::rethrow_failure() {
   const std::exception_ptr failure = std::exchange(failure_, nullptr);
   const auto recover = [&] {
@@ -162,6 +162,7 @@ void Instance::call_import(Registers& registers) {
   }
   this_thread.running = nullptr;
   registers[number(port.result.reg)] = imports_[import].call(*this, port, {arguments.data(), count});
+  if (watch_) Watch::ensure_started();  // the host function may have forked
   this_thread.running = &running_;
 }
 

@@ -57,6 +57,7 @@ class Instance : private Roots {
   Word last_result = 0;
 
  private:
+  friend class Timed;
   friend bool tal_on_gate(Instance* instance, GateFrame* frame) noexcept;
   friend bool tal_on_service(Instance* instance, Word* arguments, Service service) noexcept;
 
@@ -95,21 +96,36 @@ class Instance : private Roots {
   std::exception_ptr failure_;
 };
 
+// The time limit runs while one of these lives, and until the outermost call ends.
+class Timed {
+ public:
+  explicit Timed(Instance& instance) : instance_(instance) {
+    if (instance.watch_) Watch::ensure_started();
+    instance.sandbox_.deadline.start();
+  }
+  Timed(const Timed&) = delete;
+  Timed& operator=(const Timed&) = delete;
+  ~Timed() {
+    if (!instance_.in_call()) instance_.sandbox_.deadline.end();
+  }
+
+ private:
+  Instance& instance_;
+};
+
 // False if the guest halted. This is the whole cost of a call, so it is inline.
 inline bool Instance::enter(std::uint32_t entry) {
   ThreadState& thread = this_thread;
   if (!thread.prepared || thread.depth > 0) check_thread();
-  if (watch_) Watch::ensure_started();
+  const Timed timed(*this);
 
   const unsigned outer = calls_++;
-  if (outer == 0) sandbox_.deadline.advance();
   ++thread.depth;
   thread.running = &running_;
   const bool returned = tal_enter(running_.r15, sandbox_.text().begin + entry, &arguments_);
   thread.running = nullptr;
   --thread.depth;
   calls_ = outer;
-  if (outer == 0) sandbox_.deadline.advance();
 
   if (!returned && !halted_) rethrow_failure();
   return returned;

@@ -4,6 +4,7 @@
 #include <array>
 #include <bit>
 
+#include "runtime/limits.hpp"
 #include "runtime/show_typed.hpp"
 
 namespace tal::runtime {
@@ -33,24 +34,22 @@ std::string_view name_of(Crossing crossing) {
   return names.at(index(crossing));
 }
 
+// The verifier has seen to it that each parameter has a type and a register.
 Port port_of(const Object& object, std::string_view name, const Signature& signature, std::uint32_t entry) {
   const Types& types = object.program.types;
   const Reg result = signature.result == TypeId::Float ? float_reg(1) : r1;
-  Port port{name, "(", {}, parameter_of(types, signature.result, result), true, entry};
+  Port port{name, "(", {}, parameter_of(types, signature.result, result), entry};
   unsigned words = 0;
   unsigned floats = 0;
   for (const TypeId type : signature.parameters) {
-    const bool in_float = type == TypeId::Float && floats < machine_floats;
-    port.parameters.push_back(parameter_of(types, type, in_float ? float_reg(++floats) : word_reg(++words)));
+    port.parameters.push_back(
+        parameter_of(types, type, type == TypeId::Float ? float_reg(++floats) : word_reg(++words)));
     port.type += port.parameters.size() > 1 ? ", " : "";
     port.type += name_of(port.parameters.back().crossing);
     port.numeric = port.numeric && port.parameters.back().crossing < Crossing::String;
-    port.usable = port.usable && type != TypeId::Never;
   }
   port.type += ") -> ";
   port.type += name_of(port.result.crossing);
-  port.usable = port.usable && signature.result != TypeId::Never && port.parameters.size() <= max_parameters &&
-                words <= machine_words + object.layout.overflow_registers;
   return port;
 }
 
@@ -76,12 +75,11 @@ void Parameter::out_of_range(std::int64_t value) const {
                                    std::to_string(low + width) + ", not " + std::to_string(value));
 }
 
-bool Port::has_type(std::string_view text) const { return usable && without_spaces(text) == without_spaces(type); }
+bool Port::has_type(std::string_view text) const { return usable() && without_spaces(text) == without_spaces(type); }
 
 Module::Module(std::string_view file) {
   verify_object(file, object_);
-  // Printing a data type with parameters makes types. One budget for the module's life bounds their memory.
-  object_.program.types.set_budget(8 * show_limit);
+  types_at_load_ = object_.program.types.stored();
   for (const Import& need : object_.program.imports)
     imports_.push_back(port_of(object_, need.name, need.signature, {}));
   for (const Export& offer : object_.program.exports)
@@ -91,15 +89,20 @@ Module::Module(std::string_view file) {
   symbol_names_ = optional_section(file, ".strtab");
 }
 
+// Printing a data type with parameters makes types, so it has a budget.
 std::string Module::show_value(Word word, TypeId type) const {
   const std::lock_guard lock(types_mutex_);
+  object_.program.types.set_budget(8 * show_limit);
   return show(Typed<Word>{word, type}, NativeLook(object_.program, object_.program.types, {}));
 }
 
+// No limit of the instance's covers this, so each takes under a millisecond, and all together add 4 MB of types.
 std::string Module::show_exception(Word word, TypeId type) const {
+  constexpr std::size_t most_parts = megabyte / 2;
   const std::lock_guard lock(types_mutex_);
-  return show_uncaught(Typed<Word>{word, type},
-                       NativeLook(object_.program, object_.program.types, {}, exception_show_limit));
+  Types& types = object_.program.types;
+  types.set_budget(types.stored() - types_at_load_ < most_parts ? 50 * exception_show_limit : 0);
+  return show_uncaught(Typed<Word>{word, type}, NativeLook(object_.program, types, {}, exception_show_limit));
 }
 
 std::string brief(const Refusal& refusal) {

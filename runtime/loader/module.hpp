@@ -41,10 +41,10 @@ struct Port {
   std::string type;  // such as "(int, string) -> bool"
   std::vector<Parameter> parameters;
   Parameter result;
-  bool usable = true;       // whether it has at most max_parameters, and each has a type and a register
   std::uint32_t entry = 0;  // of an export: where its code starts in the text
   bool numeric = true;      // whether no parameter is an object
 
+  [[nodiscard]] bool usable() const { return parameters.size() <= max_parameters; }
   // Spaces don't count.
   [[nodiscard]] bool has_type(std::string_view text) const;
 };
@@ -70,6 +70,7 @@ class Module {
   // Printing makes more types, under the mutex. Nothing else changes.
   mutable Object object_;
   mutable std::mutex types_mutex_;
+  std::size_t types_at_load_ = 0;
   std::vector<Port> imports_;
   std::vector<Port> exports_;
   std::string symbols_;

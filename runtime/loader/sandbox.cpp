@@ -59,7 +59,7 @@ bool Sandbox::handle(int signal, const siginfo_t& info, ucontext_t& machine, Wor
   const Word address = address_of(info.si_addr);
   const Region gates{reinterpret_cast<Word>(&tal_gates_begin), reinterpret_cast<Word>(&tal_gates_end)};
   const bool on_guest_stack = Region{reserve_.begin, stack_.end + 1}.holds(rsp);
-  const bool astray = address == rip && static_cast<Word>(registers[REG_R15]) == r15;
+  const bool astray = signal == SIGSEGV && address == rip && static_cast<Word>(registers[REG_R15]) == r15;
 
   if (on_guest_stack && (text_.holds(rip) || gates.holds(rip) || astray)) {
     const std::optional<Reason> reason = judge(signal, info, rip, rsp);

@@ -6,9 +6,9 @@
 #include <array>
 #include <cerrno>
 #include <memory>
-#include <mutex>
 
 #include "runtime/limits.hpp"
+#include "runtime/loader/process_lock.hpp"
 
 namespace tal::runtime {
 namespace {
@@ -17,10 +17,12 @@ using Action = struct sigaction;
 
 constexpr std::array fault_signals{SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGTRAP};
 
-// The handlers that ours has displaced, the oldest first.
+constexpr std::size_t levels = 8;
+
+// The handlers that ours have displaced, the oldest first.
 struct Displaced {
-  std::array<Action, 8> actions;
-  std::atomic<std::size_t> count;
+  std::array<Action, levels> actions;
+  std::size_t count;
 };
 std::array<Displaced, fault_signals.size()> displaced_handlers;
 
@@ -28,15 +30,15 @@ Displaced& displaced_for(int signal) {
   return displaced_handlers[static_cast<std::size_t>(std::ranges::find(fault_signals, signal) - fault_signals.begin())];
 }
 
-// A displaced handler may pass the signal back to ours, which it had displaced in its turn. uc_link,
-// which the kernel clears and then ignores, counts the rounds, so that each goes to an older handler.
-void forward(int signal, siginfo_t* info, ucontext_t* machine) {
-  Displaced& displaced = displaced_for(signal);
-  const Word round = address_of(machine->uc_link);
-  machine->uc_link = pointer_to<ucontext_t>(round + 1);
+// A displaced handler may pass the signal back to one of ours. uc_link, which the kernel clears and then
+// ignores, notes the level last tried, so that each round goes to an older handler.
+void forward(std::size_t level, int signal, siginfo_t* info, ucontext_t* machine) {
+  const Word tried = address_of(machine->uc_link);
+  const std::size_t left = std::min<std::size_t>(level + 1, tried - 1);
+  machine->uc_link = pointer_to<ucontext_t>(left);
   Action action{};
-  if (round < displaced.count) {
-    Action& next = displaced.actions[displaced.count - 1 - round];
+  if (left > 0) {
+    Action& next = displaced_for(signal).actions[left - 1];
     action = next;
     if ((static_cast<unsigned>(action.sa_flags) & SA_RESETHAND) != 0) next = {};
   }
@@ -56,6 +58,8 @@ void forward(int signal, siginfo_t* info, ucontext_t* machine) {
   }
 }
 
+// There is one for each displaced handler, so a host that saves ours and restores it gets back the chain that it had.
+template <std::size_t level>
 void on_fault(int signal, siginfo_t* info, void* state) {
   auto* const machine = static_cast<ucontext_t*>(state);
   const int saved_errno = errno;
@@ -63,19 +67,26 @@ void on_fault(int signal, siginfo_t* info, void* state) {
   const bool ours =
       running != nullptr && info->si_code > 0 && running->sandbox->handle(signal, *info, *machine, running->r15);
   errno = saved_errno;
-  if (!ours) forward(signal, info, machine);
+  if (!ours) forward(level, signal, info, machine);
 }
+
+constexpr std::array<void (*)(int, siginfo_t*, void*), levels> our_handlers{
+    on_fault<0>, on_fault<1>, on_fault<2>, on_fault<3>, on_fault<4>, on_fault<5>, on_fault<6>, on_fault<7>};
 
 void displace(int signal, const Action& current) {
   Displaced& displaced = displaced_for(signal);
-  std::size_t place = displaced.count;
-  const bool again = place > 0 && displaced.actions[place - 1].sa_handler == current.sa_handler;
-  if (again || place == displaced.actions.size()) --place;
-  displaced.actions[place] = current;
-  displaced.count = place + 1;
+  auto level = static_cast<std::size_t>(std::ranges::find(our_handlers, current.sa_sigaction) - our_handlers.begin());
+  const bool in_place = level < levels && (current.sa_flags & SA_ONSTACK) != 0;
+  if (level == levels) {
+    level = displaced.count;
+    if (level == levels || (level > 0 && displaced.actions[level - 1].sa_handler == current.sa_handler)) --level;
+    displaced.actions[level] = current;
+  }
+  displaced.count = level + 1;
+  if (in_place) return;
 
   Action ours{};
-  ours.sa_sigaction = on_fault;
+  ours.sa_sigaction = our_handlers[level];
   ours.sa_flags = SA_SIGINFO | SA_ONSTACK | SA_RESTART;
   sigfillset(&ours.sa_mask);
   sigaction(signal, &ours, nullptr);
@@ -138,13 +149,12 @@ Region thread_stack() {
 }  // namespace
 
 void install_fault_handlers() {
-  static std::mutex mutex;
-  const std::lock_guard lock(mutex);
+  const std::lock_guard lock(process_mutex());
   for (int signal = 1; signal < NSIG; ++signal) {
     Action action{};
     if (sigaction(signal, nullptr, &action) != 0) continue;
     if (std::ranges::count(fault_signals, signal) > 0) {
-      if (action.sa_sigaction != on_fault || (action.sa_flags & SA_ONSTACK) == 0) displace(signal, action);
+      displace(signal, action);
     } else if (blocks_faults(action)) {
       sigdelset(&action.sa_mask, SIGSEGV);
       sigaction(signal, &action, nullptr);

@@ -5,13 +5,13 @@
 #include <algorithm>
 #include <condition_variable>
 #include <memory>
-#include <mutex>
 #include <unordered_set>
+
+#include "runtime/loader/process_lock.hpp"
 
 namespace tal::runtime {
 
 struct Watch::Shared {
-  std::mutex mutex;
   std::condition_variable changed;
   std::unordered_set<Watch*> watches;
   Seconds period = Seconds::max();  // of the thread's present sleep
@@ -23,18 +23,16 @@ Watch::Shared& Watch::shared() {
     const auto in_child = [] {
       started_ = false;
       std::construct_at(&shared().changed);
-      shared().mutex.unlock();
     };
     auto made = std::make_unique<Shared>();
-    if (pthread_atfork([] { shared().mutex.lock(); }, [] { shared().mutex.unlock(); }, in_child) != 0)
-      throw std::bad_alloc();
+    if (pthread_atfork(nullptr, nullptr, in_child) != 0) throw std::bad_alloc();
     return made.release();
   }();
   return *state;
 }
 
 Watch::Watch(Sandbox& sandbox, double seconds) : sandbox_(sandbox), limit_(seconds) {
-  const std::lock_guard lock(shared().mutex);
+  const std::lock_guard lock(process_mutex());
   shared().watches.insert(this);
   if (period() < shared().period) {
     shared().period = period();
@@ -43,13 +41,13 @@ Watch::Watch(Sandbox& sandbox, double seconds) : sandbox_(sandbox), limit_(secon
 }
 
 Watch::~Watch() {
-  const std::lock_guard lock(shared().mutex);
+  const std::lock_guard lock(process_mutex());
   shared().watches.erase(this);
 }
 
 // The thread starts with every signal blocked, so that none of the host's goes to it.
 void Watch::start() {
-  const std::lock_guard lock(shared().mutex);
+  const std::lock_guard lock(process_mutex());
   if (started_) return;
   sigset_t all;
   sigset_t previous;
@@ -57,9 +55,15 @@ void Watch::start() {
   pthread_sigmask(SIG_SETMASK, &all, &previous);
   pthread_t thread{};
   const int failure = pthread_create(
-      &thread, nullptr, [](void*) -> void* { patrol(); }, nullptr);
+      &thread, nullptr,
+      [](void*) -> void* {
+        patrol();
+        return nullptr;
+      },
+      nullptr);
   pthread_sigmask(SIG_SETMASK, &previous, nullptr);
   if (failure != 0) throw std::bad_alloc();
+  pthread_setname_np(thread, "tal-watchdog");
   pthread_detach(thread);
   started_ = true;
 }
@@ -78,9 +82,11 @@ void Watch::look(Clock::time_point now) {
   }
 }
 
+// The thread ends when it has been idle for a while, or it would keep a process alive after the host's last thread.
 void Watch::patrol() {
+  constexpr Seconds linger(0.2);
   Shared& state = shared();
-  std::unique_lock lock(state.mutex);
+  std::unique_lock lock(process_mutex());
   while (true) {
     const Clock::time_point now = Clock::now();
     state.period = Seconds::max();
@@ -88,12 +94,11 @@ void Watch::patrol() {
       watch->look(now);
       state.period = std::min(state.period, watch->period());
     }
-    if (state.watches.empty()) {
-      state.changed.wait(lock);
-    } else {
-      state.changed.wait_for(lock, state.period);
-    }
+    const bool idle = state.watches.empty();
+    state.changed.wait_for(lock, idle ? linger : state.period);
+    if (idle && state.watches.empty() && Clock::now() - now >= linger) break;
   }
+  started_ = false;
 }
 
 }  // namespace tal::runtime

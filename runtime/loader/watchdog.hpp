@@ -16,7 +16,7 @@ class Watch {
   Watch& operator=(const Watch&) = delete;
   ~Watch();
 
-  // Before each call, because the thread does not survive a fork.
+  // Before each call, because the thread ends when idle, and does not survive a fork.
   static void ensure_started() {
     if (!started_.load(std::memory_order_relaxed)) start();
   }
@@ -28,7 +28,7 @@ class Watch {
 
   static Shared& shared();
   static void start();
-  [[noreturn]] static void patrol();
+  static void patrol();
   [[nodiscard]] Seconds period() const;
   void look(Clock::time_point now);
 

@@ -4,9 +4,12 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <atomic>
 #include <csignal>
+#include <filesystem>
+#include <fstream>
 #include <thread>
 #include <vector>
 
@@ -206,6 +209,62 @@ TEST_CASE("a host's fault without a handler still ends the process") {
     return 0;
   });
   CHECK((WIFSIGNALED(status) && WTERMSIG(status) == SIGSEGV));
+}
+
+TEST_CASE("a handler that the host has taken away again gets no faults") {
+  const Handler first(SIGSEGV, open_page);
+  const Guest guest(guest_object("basics"));
+  {
+    const Handler second(SIGSEGV, [](int signal, siginfo_t* info, void* state) {
+      open_page(signal, info, state);
+      signals_seen += 100;
+    });
+    const Guest later(guest_object("basics"));
+  }
+  signals_seen = 0;
+  touch_closed_page();
+  CHECK(signals_seen == 1);
+}
+
+TEST_CASE("the watchdog's thread ends with the last time limit, and comes back with the next") {
+  const auto running = [] {
+    return std::ranges::any_of(std::filesystem::directory_iterator("/proc/self/task"), [](const auto& task) {
+      std::string name;
+      std::ifstream(task.path() / "comm") >> name;
+      return name == "tal-watchdog";
+    });
+  };
+  for (int round = 0; round < 2; ++round) {
+    {
+      const Guest guest(guest_object("basics"), {.seconds = 0.05});
+      CHECK(guest.attempt("spin").status == TAL_OUT_OF_TIME);
+      CHECK(running());
+    }
+    for (int tries = 0; tries < 3000 && running(); ++tries) usleep(10'000);
+    CHECK(!running());
+  }
+}
+
+TEST_CASE("deep types load and print on a thread with a small stack") {
+  const auto deep = [](const std::string& inside) { return std::string(1900, '<') + inside + std::string(1900, '>'); };
+  static const std::string object = assemble("type t[a] = " + deep("a") + R"(
+      data deep[a] = Deep<int, array[t[a]]>
+      use: code[a]{r1: t[a]}. jmp use[a]
+      main: code[]{}. call @empty_array[t[int]]; mov r2, r1; malloc r1[int, array[t[int]]]
+                      st r1[0], 5; st r1[1], r2; uncaught[deep[int]])");
+  static std::string message;
+  pthread_attr_t small;
+  pthread_attr_init(&small);
+  pthread_attr_setstacksize(&small, 96 * 1024);
+  pthread_t thread{};
+  const auto load = [](void*) -> void* {
+    message = Guest(object).start.message();
+    return nullptr;
+  };
+  REQUIRE(pthread_create(&thread, &small, load, nullptr) == 0);
+  pthread_join(thread, nullptr);
+  pthread_attr_destroy(&small);
+  CHECK(message == "uncaught exception Deep(5, [||])");
 }
 
 }  // namespace tal::tests

@@ -1,7 +1,7 @@
 // Whole programs: how values print, the standard imports, and exit statuses.
 #include <array>
 
-#include "runtime/loader/program.hpp"
+#include "runtime/program.hpp"
 #include "runtime/run.hpp"
 #include "runtime/show.hpp"
 #include "tests/runtime/guest.hpp"
@@ -78,7 +78,7 @@ TEST_CASE("float.format takes one float conversion and nothing else") {
 
 TEST_CASE("float.parse takes a whole number") {
   CHECK(call_standard_import("float.parse", "-2.5e1").real == -25);
-  for (const std::string& bad : {std::string(), std::string("1x"), std::string("1\0", 2)}) {
+  for (const std::string& bad : {std::string(), std::string("1x"), std::string("1\0", 2), std::string(65'537, '1')}) {
     CHECK(call_standard_import("float.valid", bad).integer == 0);
     CHECK_THROWS_AS(call_standard_import("float.parse", bad), runtime::Trap);
   }

@@ -2,7 +2,7 @@
 #include "tal/syntax/types.hpp"
 
 #include <algorithm>
-#include <unordered_map>
+#include <map>
 
 #include "tal/check/refusal.hpp"
 
@@ -42,7 +42,8 @@ void check_file(std::span<const Part> parts) {
 struct Types::Substitution {
   std::span<const Part> arguments;
   std::uint32_t lift = 0;
-  std::unordered_map<std::uint64_t, TypeId> done = {};
+  // By type and depth. A tree, because the sender could choose types that collide in a hash table.
+  std::map<std::pair<TypeId, std::uint32_t>, TypeId> done = {};
 };
 
 Types::Types() : table_(256) {
@@ -172,21 +173,43 @@ TypeId Types::data(DataId id, std::span<const Part> arguments) {
   return make({Kind::Data, static_cast<std::uint32_t>(id), 0, last}, arguments);
 }
 
-TypeId Types::replace(TypeId type, std::uint32_t depth, Substitution& substitution) {
+// Nothing if the type's parts have yet to be replaced.
+std::optional<TypeId> Types::replaced(TypeId type, std::uint32_t depth, const Substitution& substitution) {
   const Type node = (*this)[type];
   if (node.loose <= depth) return type;
-  if (node.kind == Kind::Bound) {
-    const auto count = static_cast<std::uint32_t>(substitution.arguments.size());
-    if (node.id - depth >= count) return make({Kind::Bound, node.id - count + substitution.lift});
-    Substitution shift{{}, depth};
-    return replace(substitution.arguments[count - 1 - (node.id - depth)].type, 0, shift);
+  if (node.kind != Kind::Bound) {
+    const auto known = substitution.done.find({type, depth});
+    return known == substitution.done.end() ? std::nullopt : std::optional(known->second);
   }
-  const std::uint64_t key = index(type) << 32U | depth;
-  if (const auto known = substitution.done.find(key); known != substitution.done.end()) return known->second;
-  spend(node_cost);
-  std::vector<Part> parts(node.parts.begin(), node.parts.end());
-  for (Part& part : parts) part.type = replace(part.type, depth + binds(node), substitution);
-  return substitution.done[key] = make(node, parts);
+  const auto count = static_cast<std::uint32_t>(substitution.arguments.size());
+  if (node.id - depth >= count) return make({Kind::Bound, node.id - count + substitution.lift});
+  Substitution shift{{}, depth};
+  return replace(substitution.arguments[count - 1 - (node.id - depth)].type, 0, shift);
+}
+
+// It keeps its own stack, because a host's thread may have little.
+TypeId Types::replace(TypeId root, std::uint32_t root_depth, Substitution& substitution) {
+  if (const std::optional<TypeId> known = replaced(root, root_depth, substitution)) return *known;
+  std::vector<std::pair<TypeId, std::uint32_t>> pending{{root, root_depth}};
+  std::vector<Part> parts;
+  while (!pending.empty()) {
+    const auto [type, depth] = pending.back();
+    if (substitution.done.contains({type, depth})) {
+      pending.pop_back();
+      continue;
+    }
+    const Type node = (*this)[type];
+    const std::size_t before = pending.size();
+    spend(node_cost + node.parts.size());
+    parts.assign(node.parts.begin(), node.parts.end());
+    for (Part& part : parts) {
+      const std::optional<TypeId> known = replaced(part.type, depth + binds(node), substitution);
+      if (!known) pending.emplace_back(part.type, depth + binds(node));
+      part.type = known.value_or(part.type);
+    }
+    if (pending.size() == before) substitution.done[{type, depth}] = make(node, parts);
+  }
+  return substitution.done[{root, root_depth}];
 }
 
 TypeId Types::substitute(TypeId body, std::span<const Part> arguments) {

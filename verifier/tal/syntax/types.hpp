@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <initializer_list>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -126,6 +127,8 @@ class Types {
   // Work is counted in parts and registers touched. The budget starts out too large to matter.
   void set_budget(std::int64_t steps) { budget_ = steps; }
   void spend(std::size_t steps);
+  // The memory in use, counted in parts.
+  [[nodiscard]] std::size_t stored() const { return stored_; }
 
   std::vector<DataType> data_types;
 
@@ -140,7 +143,8 @@ class Types {
 
   void check_well_formed(Shape shape, std::span<const Part> parts) const;
   TypeId add(Shape shape, std::span<const Part> parts);
-  TypeId replace(TypeId type, std::uint32_t depth, Substitution& substitution);
+  std::optional<TypeId> replaced(TypeId type, std::uint32_t depth, const Substitution& substitution);
+  TypeId replace(TypeId root, std::uint32_t root_depth, Substitution& substitution);
   bool proper_subtype(TypeId found, TypeId expected);
   bool fewer_flags(const Type& found, const Type& expected);
   bool constructor_of(TypeId found, TypeId data);

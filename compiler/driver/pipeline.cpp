@@ -18,8 +18,14 @@
 namespace talc::driver {
 namespace {
 
+// Code that is merely too large to check is no bug of ours.
+Failure failure_of(std::vector<tal::Finding> findings, int status) {
+  if (status != tal::status::bug || findings[0].diagnostic.rule != "O-Limit") return {std::move(findings), status};
+  return Failure(tal::Rejected({{}, "the program is too large to check: " + findings[0].diagnostic.message, "Limit"}));
+}
+
 void fail_if_any(std::vector<tal::Finding> findings, int status) {
-  if (!findings.empty()) throw Failure(std::move(findings), status);
+  if (!findings.empty()) throw failure_of(std::move(findings), status);
 }
 
 }  // namespace
@@ -90,7 +96,7 @@ void Compilation::reach(Stage wanted) {
     if (explained) finding.explanation = f::explain_rule(rejected.diagnostic.rule, options.style.colour);
     throw Failure({finding}, tal::status::rejected);
   } catch (const tal::Refusal& refusal) {
-    throw Failure({tal::word_refusal(tal, refusal)}, tal::status::bug);
+    throw failure_of({tal::word_refusal(tal, refusal)}, tal::status::bug);
   }
 }
 

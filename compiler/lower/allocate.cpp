@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "compiler/ir/visit.hpp"
+#include "compiler/lower/build.hpp"
 #include "compiler/lower/passes.hpp"
 
 namespace talc::lower {
@@ -14,6 +15,7 @@ using namespace ir;
 void allocate_record(Program& program, const Declaration& record, std::vector<Declaration>& out) {
   const VarId whole = record.results[0];
   const auto fields = static_cast<std::uint32_t>(record.arguments.size());
+  require_narrow(fields, record.span);
   const auto filled_to = [&](std::uint32_t count) {
     if (count == fields) return whole;
     return program.variable("", program.types.make({Kind::Partial, 0, count, {program[whole].type}}));

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "tal/source/diagnostic.hpp"
+
 namespace talc::lower {
 
 using namespace ir;
@@ -32,6 +34,15 @@ VarId add_cell(Program& program, std::string name, TypeId contents, Atom first) 
 Atom add_string(Program& program, std::string text) {
   program.strings.push_back(std::move(text));
   return {Atom::Form::String, TypeId::None, static_cast<std::int64_t>(program.strings.size() - 1)};
+}
+
+void require_narrow(std::size_t fields, Span span) {
+  constexpr std::size_t widest = 1500;
+  if (fields <= widest) return;
+  throw tal::Rejected({span,
+                       "this makes a tuple or a closure of " + std::to_string(fields) + " values, and the limit is " +
+                           std::to_string(widest),
+                       "Limit"});
 }
 
 std::vector<TypeId> types_of(Types& types, std::span<const TypeVarId> variables) {

@@ -19,6 +19,9 @@ ir::VarId add_static(ir::Program& program, std::string name, TypeId type, std::v
 ir::VarId add_cell(ir::Program& program, std::string name, TypeId contents, ir::Atom first);
 ir::Atom add_string(ir::Program& program, std::string text);
 
+// Throws tal::Rejected for an object that is too wide: checking its stores takes the square of its fields.
+void require_narrow(std::size_t fields, Span span);
+
 std::vector<TypeId> types_of(Types& types, std::span<const TypeVarId> variables);
 
 // Values that exist from the start, to stand in a static of a K program until main stores the real one.

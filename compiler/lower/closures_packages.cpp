@@ -21,7 +21,10 @@ TypeId package_type(Types& types, Type code) {
 
 class PackageConversion final : public ClosureConversion {
  public:
-  explicit PackageConversion(Program& program) : ClosureConversion(program, package_type) {}
+  explicit PackageConversion(Program& program) : ClosureConversion(program, package_type) {
+    // Early, because each of a chain of continuations copies what the one before captured.
+    for (std::size_t i = 0; i < free_.size(); ++i) require_narrow(free_[i].variables.size(), program.functions[i].span);
+  }
 
  private:
   TypeId empty_environment(VarId /*function*/) override { return TypeId::Unit; }

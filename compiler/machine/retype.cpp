@@ -6,7 +6,7 @@
 #include <map>
 
 #include "compiler/machine/snapshot.hpp"
-#include "tal/check/checker.hpp"
+#include "tal/text/check_program.hpp"
 
 namespace talc::machine {
 namespace {

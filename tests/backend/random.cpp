@@ -10,7 +10,7 @@
 #include "compiler/ir/evaluate.hpp"
 #include "compiler/lower/passes.hpp"
 #include "runtime/run.hpp"
-#include "tal/check/checker.hpp"
+#include "tal/text/check_program.hpp"
 #include "tests/backend/random_program.hpp"
 #include "tests/support/console.hpp"
 #include "tests/support/process.hpp"

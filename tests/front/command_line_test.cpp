@@ -51,6 +51,24 @@ TEST_CASE_FIXTURE(Workspace, "talc prints every stage, and interprets those that
   fails("talc emit --stage=k a.tal", 2, "a .tal file starts below the stage 'k'");
 }
 
+TEST_CASE_FIXTURE(Workspace, "a program that is too large to check is rejected, and is no bug") {
+  const auto tuples = [](int first, int last) {
+    std::string text = "let y = (fix f(x: int): int. if0(x, 1, x + f (x - 1))) 100 in (";
+    for (int width = first; width <= last; ++width) {
+      text += "(y";
+      for (int i = 1; i < width; ++i) text += ", y";
+      text += "), ";
+    }
+    return text + "0)";
+  };
+  write("wide.sf", tuples(3000, 3000));
+  write("many.sf", tuples(1497, 1500));
+  write("fits.sf", tuples(1500, 1500));
+  for (const std::string mode : {"", "-O0", "--paper"}) fails("talc run wide.sf " + mode, 1, "the limit is 1500");
+  fails("talc run many.sf", 1, "too large to check");
+  prints("talc run fits.sf | tr -cd , | wc -c", "1500\n");
+}
+
 TEST_CASE_FIXTURE(Workspace, "several .ml files make one program") {
   write("shapes.ml", "let area w h = w * h\n");
   write("main.ml", "let () = print_int (Shapes.area 6 7)\n");

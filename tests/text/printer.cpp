@@ -6,6 +6,7 @@
 #include "compiler/assembler/assembler.hpp"
 #include "tal/binary/object.hpp"
 #include "tal/source/files.hpp"
+#include "tal/text/check_program.hpp"
 #include "tal/text/vocabulary.hpp"
 #include "tests/support/process.hpp"
 #include "tests/support/tal_text.hpp"

@@ -6,8 +6,10 @@
 #include <cstring>
 
 #include "compiler/assembler/certificate.hpp"
+#include "tal/binary/format.hpp"
 #include "tal/binary/object.hpp"
 #include "tal/text/build.hpp"
+#include "tal/text/check_program.hpp"
 #include "tests/verifier/objects.hpp"
 
 namespace {
@@ -144,4 +146,23 @@ TEST_CASE("work past the budget is refused") {
   };
   CHECK(instantiations(10) == "accepted");
   CHECK(instantiations(2000) == "Budget");
+}
+
+TEST_CASE("a block holds only so many instructions") {
+  const auto casts = [](std::size_t count) {
+    std::string certificate =
+        objects::from_hex("01 00 00 00  00 00 00 00  00  02 0c 0e 07 00 00  01 20 08 00  00 00 00  12 02 02 01");
+    const std::string another = objects::from_hex("02 02 02 01");
+    for (std::size_t i = 1; i < count; ++i) certificate += another;
+    return objects::verdict(with_certificate(certificate));
+  };
+  CHECK(casts(1000) == "accepted");
+  CHECK(casts(tal::format::max_block_instructions) == "Budget");
+}
+
+TEST_CASE("only so many refusals are kept") {
+  std::string text = "main: code[]{}. halt[int]\n";
+  for (std::size_t i = 0; i < 2 * tal::max_refusals; ++i) text += fmt::format("b{}: code[]{{}}. halt[int]\n", i);
+  tal::NamedProgram named = objects::parsed(text);
+  CHECK(tal::check_program(named.program).size() == tal::max_refusals);
 }

@@ -8,6 +8,7 @@
 #include "compiler/machine/evaluate.hpp"
 #include "runtime/run.hpp"
 #include "tal/binary/object.hpp"
+#include "tal/text/check_program.hpp"
 #include "tal/text/parser.hpp"
 #include "tests/support/console.hpp"
 

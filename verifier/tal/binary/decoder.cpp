@@ -18,6 +18,7 @@ void Decoder::decode(BlockId block, Body& body) {
   labels_.assign(span_.end - span_.begin, LabelId::None);
   label_offsets_.clear();
   placed_labels_ = 0;
+  hints_ = 0;
   slow_paths_.clear();
   try {
     decode_block();
@@ -52,6 +53,7 @@ void Decoder::decode_block() {
       emit(Return{});
     }
     require(notes_.note_offset() >= offset(), Premise::NoteUsed);
+    require_room();
   }
   slow_paths();
   start_ = offset();
@@ -71,6 +73,7 @@ void Decoder::apply_notes() {
   if (notes_.has(Note::Label, start_) || notes_.has(Note::Loop, start_)) {
     const LabelId label = label_at(start_);
     notes_.hints(body_->labels[index(label)]);
+    hints_ += body_->labels[index(label)].hints.size();
     notes_.next_note();
   }
   if (const LabelId label = labels_[start_ - span_.begin]; label != LabelId::None) {
@@ -85,7 +88,13 @@ void Decoder::apply_notes() {
       emit(Unpack{notes_.below(INT32_MAX), reg, Operand::of(reg)});
     }
     notes_.next_note();
+    require_room();
   }
+}
+
+// A decoded instruction takes far more memory than its bytes, and a hint a tenth of that.
+void Decoder::require_room() const {
+  require(body_->code.size() + hints_ / 8 <= format::max_block_instructions, Premise::Budget);
 }
 
 LabelId Decoder::label_at(std::int64_t target) {

@@ -19,6 +19,7 @@ class Decoder {
   struct Next;
   void decode_block();
   void apply_notes();
+  void require_room() const;
   [[nodiscard]] std::uint32_t offset() const { return span_.end - static_cast<std::uint32_t>(code_.rest().size()); }
   void emit(const Operation& operation) { body_->code.push_back({operation, {start_, offset()}}); }
   LabelId label_at(std::int64_t target);
@@ -71,6 +72,7 @@ class Decoder {
   std::vector<LabelId> labels_;  // by offset in the block; None if there is none yet
   std::vector<std::uint32_t> label_offsets_;
   std::size_t placed_labels_ = 0;
+  std::size_t hints_ = 0;
   std::vector<SlowPath> slow_paths_;
   std::vector<Part> fields_;
 };

@@ -35,5 +35,6 @@ enum class Note : std::uint8_t { Label, Loop, Coerce, Unpack, Instantiate, Mallo
 constexpr unsigned form_bits = 3;
 
 constexpr std::uint32_t max_block_size = 16U << 20U;
+constexpr std::uint32_t max_block_instructions = 4U << 20U;
 
 }  // namespace tal::format

@@ -12,7 +12,7 @@ std::string_view section_of(std::string_view file, std::string_view name) {
 }
 
 // Calls blocks(Decoder&) once the declarations have been read. The caller's bytes may change
-// meanwhile: code and constants are copied first, and each byte of the certificate is read once.
+// meanwhile: code and constants are copied first, and nothing of the certificate is read again after it is tested.
 template <class Blocks>
 void read_object(std::string_view file, Object& object, Blocks blocks) {
   require(file.size() <= max_file_size, Premise::FileSize);

@@ -9,7 +9,6 @@
 
 namespace tal::x86 {
 
-constexpr std::uint8_t rdx = 2;
 constexpr std::uint8_t rsp = 4;
 constexpr std::uint8_t r11 = 11;
 constexpr std::uint8_t r15 = 15;

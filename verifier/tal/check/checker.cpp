@@ -12,23 +12,4 @@ void Checker::check_declarations() { rules_->check_declarations(); }
 
 void Checker::check_block(BlockId block, const Body& body) { rules_->check_block(block, body); }
 
-std::vector<Refusal> check_program(Program& program, Observer* observer) {
-  Checker checker(program, observer);
-  try {
-    checker.check_declarations();
-  } catch (const Refusal& refusal) {
-    return {refusal};
-  }
-  std::vector<Refusal> refusals;
-  for (std::uint32_t i = 0; i < program.blocks.size(); ++i) {
-    try {
-      checker.check_block(BlockId{i}, program.blocks[i].body);
-    } catch (const Refusal& refusal) {
-      refusals.push_back(refusal);
-      if (refusal.premise == Premise::Budget) break;
-    }
-  }
-  return refusals;
-}
-
 }  // namespace tal

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <memory>
-#include <vector>
 
 #include "tal/check/refusal.hpp"
 #include "tal/syntax/program.hpp"
@@ -41,8 +40,5 @@ class Checker {
 
 // The work allowed for a program of so many bytes.
 constexpr std::int64_t budget_for(std::size_t bytes) { return 20'000'000 + 200 * static_cast<std::int64_t>(bytes); }
-
-// The first refusal of the declarations or, if they hold, of each block. Empty if the program is well typed.
-std::vector<Refusal> check_program(Program& program, Observer* observer = nullptr);
 
 }  // namespace tal

@@ -6,10 +6,10 @@
 #include <algorithm>
 #include <cstring>
 
-#include "tal/check/checker.hpp"
 #include "tal/report/explain.hpp"
 #include "tal/report/phrases.hpp"
 #include "tal/report/wording.hpp"
+#include "tal/text/check_program.hpp"
 
 namespace tal {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <set>
 
-#include "tal/check/checker.hpp"
+#include "tal/text/check_program.hpp"
 #include "tal/text/reader.hpp"
 
 namespace tal {

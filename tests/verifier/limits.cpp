@@ -74,6 +74,15 @@ TEST_CASE("the declarations must fit the code") {
   CHECK(judged(2, objects::from_hex("02  0e 07 00 09"), "02 1f 08 01 0a 00  00 00 00") == "TypeInScope");
 }
 
+TEST_CASE("the statics' words have no bytes to spare") {
+  std::string object = objects::assembled("pair: <1, 2> as <int, int>\nmain: code[]{}. mov r1, 0; halt[int]");
+  char& count = object[objects::section(object, ".rodata").end - 3];
+  REQUIRE(count == 2);
+  CHECK(objects::verdict(object) == "accepted");
+  count = 1;
+  CHECK(objects::verdict(object) == "CertificateComplete");
+}
+
 TEST_CASE("a note must belong to an instruction") {
   CHECK(judged_notes("12 02 02 01") == "accepted");
   CHECK(judged_notes("0a 02 02 01") == "NoteUsed");

@@ -98,6 +98,7 @@ TEST_CASE("a mutant is refused, or runs without going wrong" * doctest::test_sui
     constexpr std::size_t memory = 64 * tal::runtime::megabyte;
     const int status =
         tal::runtime::run_object(*mutant, "mutant.o", {expected ? 10 : 0.002, memory, memory, seed % 8 < 2}, console);
+    REQUIRE(!tests::contains(console.err, "internal error"));
     // A mutant may ask for an import that nobody grants, or for more memory than it is given.
     const bool ran = console.err.find("import") == std::string::npos && console.err.find("memory") == std::string::npos;
     if (expected && ran) {

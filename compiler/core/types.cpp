@@ -33,13 +33,13 @@ TypeId Types::make(Type type) {
   for (auto [entry, end] = table_.equal_range(hash); entry != end; ++entry) {
     if ((*this)[entry->second] == type) return entry->second;
   }
-  Node node{{}, 0, type.kind == Kind::Bound ? type.id + 1 : 0, type.kind == Kind::Var};
+  Node node{{}, 0, type.kind == Kind::Bound ? type.id + 1 : 0, type.kind == Kind::Var ? type.id + 1 : 0};
   const std::uint32_t binds = variables_bound_by(type);
   for (const TypeId part : type.parts) {
     const Node& inner = nodes_[index(part)];
     node.depth = std::max(node.depth, inner.depth + 1);
     node.loose = std::max(node.loose, inner.loose - std::min(inner.loose, binds));
-    node.has_vars = node.has_vars || inner.has_vars;
+    node.free = std::max(node.free, inner.free);
   }
   node.type = std::move(type);
   nodes_.push_back(std::move(node));
@@ -89,7 +89,9 @@ TypeId Types::rewrite(TypeId type, std::uint32_t depth, Memo& memo, const Skip& 
 TypeId Types::bind(TypeId body, std::span<const TypeVarId> variables) {
   if (variables.empty()) return body;
   Memo memo;
-  const auto skip = [](const Node& node, std::uint32_t) { return !node.has_vars; };
+  // Inner binders usually have the newer variables, so this passes over what only outer ones will bind.
+  const std::size_t oldest = index(std::ranges::min(variables));
+  const auto skip = [&](const Node& node, std::uint32_t) { return node.free <= oldest; };
   return rewrite(body, 0, memo, skip, [&](TypeId leaf, std::uint32_t depth) {
     const auto found = std::ranges::find(variables, static_cast<TypeVarId>((*this)[leaf].id));
     if (found == variables.end()) return leaf;
@@ -118,7 +120,7 @@ TypeId Types::instantiate(TypeId binder, std::span<const TypeId> arguments) {
 TypeId Types::substitute(TypeId type, const Substitution& substitution) {
   if (substitution.empty() || closed(type)) return type;
   Memo memo;
-  const auto skip = [](const Node& node, std::uint32_t) { return !node.has_vars; };
+  const auto skip = [](const Node& node, std::uint32_t) { return node.free == 0; };
   return rewrite(type, 0, memo, skip, [&](TypeId leaf, std::uint32_t) {
     const auto found = substitution.find(static_cast<TypeVarId>((*this)[leaf].id));
     return found == substitution.end() ? leaf : found->second;

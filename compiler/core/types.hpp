@@ -96,7 +96,7 @@ class Types {
   [[nodiscard]] std::size_t size() const { return nodes_.size(); }
   [[nodiscard]] std::uint32_t depth(TypeId type) const { return nodes_[index(type)].depth; }
   // Whether it mentions no Var.
-  [[nodiscard]] bool closed(TypeId type) const { return !nodes_[index(type)].has_vars; }
+  [[nodiscard]] bool closed(TypeId type) const { return nodes_[index(type)].free == 0; }
   // Every Bound in it that it does not bind itself is below this.
   [[nodiscard]] std::uint32_t loose(TypeId type) const { return nodes_[index(type)].loose; }
 
@@ -151,7 +151,7 @@ class Types {
     Type type;
     std::uint32_t depth = 0;
     std::uint32_t loose = 0;  // every Bound not bound inside is below this
-    bool has_vars = false;
+    std::uint32_t free = 0;   // every Var is below this
   };
   using Memo = std::unordered_map<std::uint64_t, TypeId>;
 

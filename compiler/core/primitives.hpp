@@ -64,6 +64,8 @@ struct Import {
   std::string name;
   std::vector<TypeId> parameters;
   TypeId result = TypeId::Unit;
+
+  bool operator==(const Import&) const = default;
 };
 enum class ImportId : std::uint32_t {};
 

@@ -31,7 +31,7 @@ std::string constructor_name(const Shape& shape) {
 
 }  // namespace
 
-Embedding::Embedding(const tal::Source& source) : source_(source) {
+Embedding::Embedding(f::Program& target, const tal::Source& source) : Builder(target), source_(source) {
   for (const Form form : {Form::Integer, Form::Boolean, Form::Void, Form::Any}) shape(form, {});
   program.quiet = true;
 }
@@ -49,9 +49,9 @@ bool Embedding::is_array(ShapeId id) const {
 }
 
 TypeId Embedding::type_of(ShapeId id) {
-  if (const auto known = types_.find(id); known != types_.end()) return known->second;
+  if (const auto known = representations_.find(id); known != representations_.end()) return known->second;
   const TypeId type = represent(id);
-  return types_[id] = type;
+  return representations_[id] = type;
 }
 
 TypeId Embedding::represent(ShapeId id) {
@@ -68,11 +68,11 @@ TypeId Embedding::represent(ShapeId id) {
     case Form::Any:
       return declare_sum();
     case Form::Tuple:
-      return program.types.tuple(parts);
+      return types.tuple(parts);
     case Form::Vector:
     case Form::Vectorof:
-      if (is_array(id)) return program.types.array(parts.empty() ? type_of(ShapeId::Any) : parts[0]);
-      return program.types.tuple(parts, std::vector(parts.size(), true));
+      if (is_array(id)) return types.array(parts.empty() ? type_of(ShapeId::Any) : parts[0]);
+      return types.tuple(parts, std::vector(parts.size(), true));
     case Form::Function:
       return function_type(std::span(parts).first(shape.arity()), parts.back());
   }
@@ -81,9 +81,9 @@ TypeId Embedding::represent(ShapeId id) {
 
 // The sum starts as D = int + (D → D), so it is never empty.
 TypeId Embedding::declare_sum() {
-  program.types.data_types.push_back({"any"});
-  const TypeId sum = program.types.data(static_cast<DataId>(program.types.data_types.size() - 1));
-  types_[ShapeId::Any] = sum;
+  types.data_types.push_back({"any"});
+  const TypeId sum = types.data(static_cast<DataId>(types.data_types.size() - 1));
+  representations_[ShapeId::Any] = sum;
   constructor_for(ShapeId::Integer);
   constructor_for(any_function(1));
   return sum;
@@ -93,7 +93,7 @@ std::uint32_t Embedding::constructor_for(ShapeId id) {
   const TypeId sum = type_of(ShapeId::Any);
   const auto number = std::ranges::find(members_, id) - members_.begin();
   if (number == std::ssize(members_)) {
-    std::vector<Constructor>& constructors = program.types.data_types[program.types[sum].id].constructors;
+    std::vector<Constructor>& constructors = types.data_types[types[sum].id].constructors;
     std::string name = constructor_name((*this)[id]);
     if (std::ranges::count(constructors, name, &Constructor::name) > 0) name += fmt::format("_{}", number);
     constructors.push_back({name, {{type_of(id)}}});
@@ -125,8 +125,8 @@ TermId Embedding::convert(Value value, ShapeId wanted, Span place, std::string_v
     if (!is_array(found) || type_of(found) != type_of(wanted)) return std::nullopt;
     if (wanted == any_vector()) return use(held);
     if ((*this)[wanted].form != Form::Vector) return std::nullopt;
-    const TermId length = prim(Prim::ArrayLength, {use(held)});
-    return branch(prim(Prim::Equal, {length, integer(std::ssize((*this)[wanted].parts))}), use(held), refuse());
+    const TermId length = primitive(Prim::ArrayLength, {use(held)});
+    return choose(primitive(Prim::Equal, {length, integer(std::ssize((*this)[wanted].parts))}), use(held), refuse());
   };
   return dispatch(value, accept, refuse);
 }
@@ -134,10 +134,10 @@ TermId Embedding::convert(Value value, ShapeId wanted, Span place, std::string_v
 TermId Embedding::same(Value left, Value right) {
   if (left.shape == right.shape && left.shape != ShapeId::Any) {
     if (left.shape == ShapeId::Void) return sequence({left.term, right.term, boolean(true)});
-    return prim(left.shape == ShapeId::Integer ? Prim::Equal : Prim::Same, {left.term, right.term});
+    return primitive(left.shape == ShapeId::Integer ? Prim::Equal : Prim::Same, {left.term, right.term});
   }
-  const VarId first = program.variable("left");
-  const VarId second = program.variable("right");
+  const VarId first = variable("left");
+  const VarId second = variable("right");
   const auto differ = [this] { return boolean(false); };
   const auto against = [this, second, right, differ](ShapeId shape, VarId x) {
     const auto compare = [this, shape, x](ShapeId other, VarId y) -> std::optional<TermId> {
@@ -183,11 +183,11 @@ TermId Embedding::dispatch(Value subject, Arm arm, Otherwise otherwise) {
 
 f::Form Embedding::branches(const Pending& pending) {
   f::Match match{pending.subject};
-  VarId held = program.variable("value");
+  VarId held = variable("value");
   for (std::uint32_t i = 0; i < members_.size(); ++i) {
     if (const std::optional<TermId> body = pending.arm(members_[i], held)) {
       match.arms.push_back({i, {held}, *body});
-      held = program.variable("value");
+      held = variable("value");
     }
   }
   if (match.arms.empty()) return f::Let{held, pending.subject, pending.otherwise()};

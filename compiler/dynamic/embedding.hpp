@@ -10,9 +10,12 @@
 #include <string_view>
 #include <vector>
 
-#include "compiler/dynamic/builder.hpp"
+#include "compiler/f/builder.hpp"
 
 namespace talc::dynamic {
+
+using f::TermId;
+using f::VarId;
 
 // A type in the user's terms. F's own types say less: they don't tell (a b -> c) from (a -> (b -> c)).
 enum class ShapeId : std::uint32_t { Integer, Boolean, Void, Any };
@@ -41,9 +44,9 @@ struct Value {
   ShapeId shape;
 };
 
-class Embedding : public Builder {
+class Embedding : public f::Builder {
  public:
-  explicit Embedding(const tal::Source& source);
+  Embedding(f::Program& target, const tal::Source& source);
 
   // References stay valid as shapes are added.
   const Shape& operator[](ShapeId id) const { return shapes_[index(id)]; }
@@ -94,7 +97,7 @@ class Embedding : public Builder {
   std::vector<Position> positions_;  // of each byte, once a trap has needed one
   std::deque<Shape> shapes_;
   std::map<std::pair<Form, std::vector<ShapeId>>, ShapeId> ids_;
-  std::map<ShapeId, TypeId> types_;
+  std::map<ShapeId, TypeId> representations_;
   std::vector<ShapeId> members_;  // the sum's constructors
   std::deque<Pending> pending_;
 };

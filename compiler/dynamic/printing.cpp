@@ -29,20 +29,20 @@ class ResultPrinter {
  private:
   TermId write_part(std::string_view text, TermId start, std::int64_t count) {
     return code_.call_import({"io.write", {TypeId::Int, TypeId::String, TypeId::Int, TypeId::Int}},
-                             {code_.integer(1), code_.text(std::string(text)), start, code_.integer(count)});
+                             {code_.integer(1), code_.string(std::string(text)), start, code_.integer(count)});
   }
   TermId write(std::string_view text) { return write_part(text, code_.integer(0), std::ssize(text)); }
 
-  VarId declare(std::string name, TypeId parameter) {
-    return code_.program.variable(std::move(name), code_.program.types.arrow(parameter, TypeId::Unit));
+  VarId declare(std::string_view name, TypeId parameter) {
+    return code_.variable(name, code_.types.arrow(parameter, TypeId::Unit));
   }
 
   TermId show(Value value) {
     if (!shows_.contains(value.shape)) {
       const VarId function = shows_[value.shape] = declare("show", code_.type_of(value.shape));
-      const VarId held = code_.program.variable("value", code_.type_of(value.shape));
+      const VarId held = code_.variable("value", code_.type_of(value.shape));
       const TermId body = show_held(value.shape, held);
-      functions_.push_back({function, code_.lambda({held}, body)});
+      functions_.push_back({function, code_.function({held}, body)});
     }
     return code_.call(code_.use(shows_[value.shape]), {value.term});
   }
@@ -53,7 +53,7 @@ class ResultPrinter {
         return show_integer(held);
       case Form::Boolean: {
         const TermId yes = write("#t");
-        return code_.branch(code_.use(held), yes, write("#f"));
+        return code_.choose(code_.use(held), yes, write("#f"));
       }
       case Form::Void:
         return write("#<void>");
@@ -80,15 +80,15 @@ class ResultPrinter {
   // The digits come from the negated magnitude, which the least integer has too.
   TermId show_integer(VarId number) {
     const VarId digits = declare("digits", TypeId::Int);
-    const VarId rest = code_.program.variable("rest", TypeId::Int);
-    const auto by_ten = [&](Prim prim) { return code_.prim(prim, {code_.use(rest), code_.integer(10)}); };
-    const auto negated = [&](TermId term) { return code_.prim(Prim::Sub, {code_.integer(0), term}); };
+    const VarId rest = code_.variable("rest", TypeId::Int);
+    const auto by_ten = [&](Prim prim) { return code_.primitive(prim, {code_.use(rest), code_.integer(10)}); };
+    const auto negated = [&](TermId term) { return code_.primitive(Prim::Sub, {code_.integer(0), term}); };
     const auto digits_of = [&](TermId term) { return code_.call(code_.use(digits), {term}); };
-    const TermId long_number = code_.prim(Prim::LessEqual, {code_.use(rest), code_.integer(-10)});
-    const TermId leading = code_.branch(long_number, digits_of(by_ten(Prim::Div)), code_.unit());
+    const TermId long_number = code_.primitive(Prim::LessEqual, {code_.use(rest), code_.integer(-10)});
+    const TermId leading = code_.choose(long_number, digits_of(by_ten(Prim::Div)), code_.unit());
     const TermId body = code_.then(leading, write_part("0123456789", negated(by_ten(Prim::Rem)), 1));
-    functions_.push_back({digits, code_.lambda({rest}, body)});
-    return code_.branch(code_.prim(Prim::Less, {code_.use(number), code_.integer(0)}),
+    functions_.push_back({digits, code_.function({rest}, body)});
+    return code_.choose(code_.primitive(Prim::Less, {code_.use(number), code_.integer(0)}),
                         code_.then(write("-"), digits_of(code_.use(number))), digits_of(negated(code_.use(number))));
   }
 
@@ -97,30 +97,31 @@ class ResultPrinter {
     std::vector<TermId> steps;
     for (std::uint32_t i = 0; i < parts.size(); ++i) {
       if (i > 0) steps.push_back(write(separator));
-      steps.push_back(show({code_.field(code_.use(record), i), parts[i]}));
+      steps.push_back(show({code_.project(code_.use(record), i), parts[i]}));
     }
-    return code_.sequence(std::move(steps));
+    return code_.sequence(steps);
   }
 
   TermId show_elements(ShapeId shape, VarId array) {
     const ShapeId element = code_[shape].parts.empty() ? ShapeId::Any : code_[shape].parts[0];
     const VarId loop = declare("elements", TypeId::Int);
-    const VarId i = code_.program.variable("i", TypeId::Int);
+    const VarId i = code_.variable("i", TypeId::Int);
     const TermId step = code_.sequence(
-        {code_.branch(code_.prim(Prim::Greater, {code_.use(i), code_.integer(0)}), write(" "), code_.unit()),
-         show({code_.prim(Prim::ArrayGet, {code_.use(array), code_.use(i)}), element}),
-         code_.call(code_.use(loop), {code_.prim(Prim::Add, {code_.use(i), code_.integer(1)})})});
-    const TermId more = code_.prim(Prim::Less, {code_.use(i), code_.prim(Prim::ArrayLength, {code_.use(array)})});
-    return code_.let_rec({{loop, code_.lambda({i}, code_.branch(more, step, code_.unit()))}},
+        {code_.choose(code_.primitive(Prim::Greater, {code_.use(i), code_.integer(0)}), write(" "), code_.unit()),
+         show({code_.primitive(Prim::ArrayGet, {code_.use(array), code_.use(i)}), element}),
+         code_.call(code_.use(loop), {code_.primitive(Prim::Add, {code_.use(i), code_.integer(1)})})});
+    const TermId more =
+        code_.primitive(Prim::Less, {code_.use(i), code_.primitive(Prim::ArrayLength, {code_.use(array)})});
+    return code_.let_rec({{loop, code_.function({i}, code_.choose(more, step, code_.unit()))}},
                          code_.call(code_.use(loop), {code_.integer(0)}));
   }
 
   TermId spend() {
-    if (!budget_) budget_ = code_.program.variable("budget");
-    const auto left = [&] { return code_.field(code_.use(*budget_), 0); };
-    const TermId stop = code_.program.add(f::Abort{Stop::Exit, TypeId::Unit, code_.integer(0)});
-    return code_.branch(code_.prim(Prim::Equal, {left(), code_.integer(0)}), code_.then(write("...\n"), stop),
-                        code_.assign(code_.use(*budget_), 0, code_.prim(Prim::Sub, {left(), code_.integer(1)})));
+    if (!budget_) budget_ = code_.variable("budget");
+    const auto left = [&] { return code_.project(code_.use(*budget_), 0); };
+    const TermId stop = code_.add(f::Abort{Stop::Exit, TypeId::Unit, code_.integer(0)});
+    return code_.choose(code_.primitive(Prim::Equal, {left(), code_.integer(0)}), code_.then(write("...\n"), stop),
+                        code_.assign(code_.use(*budget_), 0, code_.primitive(Prim::Sub, {left(), code_.integer(1)})));
   }
 
   Embedding& code_;
@@ -132,11 +133,10 @@ class ResultPrinter {
 
 }  // namespace
 
-f::Program finish(Embedding& code, Value result, Dialect dialect) {
+void finish(Embedding& code, Value result, Dialect dialect) {
   code.program.root = code.with("result", result.term, [&](VarId held) {
     return ResultPrinter(code, dialect).print({code.use(held), result.shape});
   });
-  return std::move(code.program);
 }
 
 }  // namespace talc::dynamic

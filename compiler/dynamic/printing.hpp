@@ -7,7 +7,7 @@ namespace talc::dynamic {
 
 enum class Dialect : std::uint8_t { Lambda, Racket };
 
-// The whole program: it computes `result` and prints it. Leaves the embedding empty.
-f::Program finish(Embedding& code, Value result, Dialect dialect);
+// Completes the program: it computes `result` and prints it.
+void finish(Embedding& code, Value result, Dialect dialect);
 
 }  // namespace talc::dynamic

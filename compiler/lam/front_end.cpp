@@ -21,12 +21,12 @@ using sf::Token;
 // Translates as it parses: there are no types to check first.
 class LambdaParser {
  public:
-  explicit LambdaParser(const tal::Source& source) : tokens_(source), code_(source) {}
+  LambdaParser(f::Program& program, const tal::Source& source) : tokens_(source), code_(program, source) {}
 
-  f::Program parse() && {
+  void parse() {
     const Phrase whole = sum();
     tokens_.expect(Token::Kind::End, "an operator or the end of the program");
-    return finish(code_, whole, dynamic::Dialect::Lambda);
+    finish(code_, whole, dynamic::Dialect::Lambda);
   }
 
  private:
@@ -53,7 +53,7 @@ class LambdaParser {
   }
 
   VarId bind(const Token& name, ShapeId shape) {
-    const VarId id = code_.program.variable(name.text, code_.type_of(shape));
+    const VarId id = code_.variable(name.text, code_.type_of(shape));
     scope_.bind(name.text, {id, shape});
     return id;
   }
@@ -68,7 +68,7 @@ class LambdaParser {
   }
 
   Phrase arithmetic(Prim prim, const Phrase& left, const Phrase& right, const Token& first) {
-    return phrase(code_.prim(prim, {integer(left), integer(right)}), ShapeId::Integer, first);
+    return phrase(code_.primitive(prim, {integer(left), integer(right)}), ShapeId::Integer, first);
   }
 
   Phrase sum() {
@@ -149,7 +149,7 @@ class LambdaParser {
     f::Tuple record;
     for (const Phrase& item : items) record.fields.push_back(code_.inject(item));
     const ShapeId shape = code_.shape(Form::Tuple, std::vector(items.size(), ShapeId::Any));
-    return phrase(code_.program.add(std::move(record)), shape, opener);
+    return phrase(code_.add(std::move(record)), shape, opener);
   }
 
   Phrase projection(const Token& first) {
@@ -159,7 +159,7 @@ class LambdaParser {
     const Phrase record = atom();
     const auto select = [this, number = token.number](ShapeId shape, VarId held) -> std::optional<TermId> {
       if (code_[shape].form != Form::Tuple || number > code_[shape].parts.size()) return std::nullopt;
-      return code_.field(code_.use(held), static_cast<std::uint32_t>(number - 1));
+      return code_.project(code_.use(held), static_cast<std::uint32_t>(number - 1));
     };
     const auto refuse = [this, number = token.number, place = record.span] {
       return code_.trap(ShapeId::Any, place, fmt::format("expected a tuple that has a field {}", number));
@@ -181,7 +181,7 @@ class LambdaParser {
     if (!more) tokens_.expect(".");
     const Phrase body = more ? function(tokens_.peek()) : sum();
     scope_.restore(outer);
-    return phrase(code_.lambda({parameter}, code_.inject(body)), code_.any_function(1), first);
+    return phrase(code_.function({parameter}, code_.inject(body)), code_.any_function(1), first);
   }
 
   Phrase let(const Token& first) {
@@ -215,7 +215,7 @@ class LambdaParser {
     Value other = sum();
     tokens_.close(")", opener);
     code_.unite(zero, other);
-    return phrase(code_.program.add(f::Switch{test, {{0, zero.term}}, other.term}), zero.shape, first);
+    return phrase(code_.add(f::Switch{test, {{0, zero.term}}, other.term}), zero.shape, first);
   }
 
   sf::Tokens tokens_;
@@ -225,6 +225,10 @@ class LambdaParser {
 
 }  // namespace
 
-f::Program translate(const tal::Source& source) { return LambdaParser(source).parse(); }
+f::Program translate(const tal::Source& source) {
+  f::Program program;
+  LambdaParser(program, source).parse();
+  return program;
+}
 
 }  // namespace talc::lam

@@ -18,7 +18,7 @@ Translator::Binding Translator::bind(const Datum& name, Value value) {
   if (!name.is_symbol()) refuse(name, "expected a name");
   const bool assigned = assigned_.contains(name.symbol);
   if (assigned && dynamic_) value = {code_.inject(value), ShapeId::Any};
-  const VarId id = code_.program.variable(std::string(name.symbol));
+  const VarId id = code_.variable(name.symbol);
   scope_.bind(name.symbol, {id, value.shape, assigned ? Storage::Cell : Storage::Plain});
   return {id, assigned ? code_.cells({value.term}) : value.term};
 }
@@ -71,7 +71,7 @@ Value Translator::function(const Header& header) {
   for (std::size_t i = 0; i < header.names.size(); ++i) {
     const Datum& name = *header.names[i];
     const ShapeId shape = header.parameters[i];
-    parameters.push_back(code_.program.variable(std::string(name.symbol), code_.type_of(shape)));
+    parameters.push_back(code_.variable(name.symbol, code_.type_of(shape)));
     scope_.bind(name.symbol, {parameters[i], shape, Storage::Plain});
     if (assigned_.contains(name.symbol)) cells.push_back(bind(name, variable(name)));
   }
@@ -79,7 +79,7 @@ Value Translator::function(const Header& header) {
   scope_.restore(outer);
   const ShapeId result = header.result.value_or(body.shape);
   const TermId checked = conform(body, result, header.body.back(), "the function's result");
-  return {code_.lambda(std::move(parameters), checked), shape_of(header, result)};
+  return {code_.function(parameters, checked), shape_of(header, result)};
 }
 
 Value Translator::lambda(const Datum& form) {
@@ -132,7 +132,7 @@ Value Translator::sequence(Data body) {
     steps.push_back(value.term);
     last = value.shape;
   }
-  return {code_.sequence(std::move(steps)), last};
+  return {code_.sequence(steps), last};
 }
 
 Value Translator::begin(const Datum& form) { return sequence(operands(form)); }
@@ -156,7 +156,7 @@ Value Translator::choose(TermId test, Value yes, Value no, const Datum& second) 
     mismatch(second, "this branch", no.shape, type_text(code_, yes.shape) + ", like the one before it");
   }
   code_.unite(yes, no);
-  return {code_.branch(test, yes.term, no.term), yes.shape};
+  return {code_.choose(test, yes.term, no.term), yes.shape};
 }
 
 Value Translator::conditional(const Datum& form) {
@@ -213,7 +213,7 @@ Value Translator::connective(const Datum& form) {
     } else if (values[i].shape == ShapeId::Boolean) {
       rest = choose(values[i].term, constant(true), rest, form);
     } else {
-      const VarId held = code_.program.variable("value");
+      const VarId held = code_.variable("value");
       const TermId test = truth({code_.use(held), values[i].shape});
       rest = choose(test, {code_.use(held), values[i].shape}, rest, form);
       rest.term = code_.let(held, values[i].term, rest.term);
@@ -223,11 +223,11 @@ Value Translator::connective(const Datum& form) {
 }
 
 Value Translator::loop(const Datum& form) {
-  const VarId again = code_.program.variable("loop", code_.function_type({}, TypeId::Unit));
+  const VarId again = code_.variable("loop", code_.function_type({}, TypeId::Unit));
   const TermId test = condition(form.items[1]);
   const TermId body = sequence(operands(form).subspan(1)).term;
-  const TermId round = code_.branch(test, code_.then(body, code_.call(code_.use(again), {})), code_.unit());
-  return {code_.let_rec({{again, code_.lambda({}, round)}}, code_.call(code_.use(again), {})), ShapeId::Void};
+  const TermId round = code_.choose(test, code_.then(body, code_.call(code_.use(again), {})), code_.unit());
+  return {code_.let_rec({{again, code_.function({}, round)}}, code_.call(code_.use(again), {})), ShapeId::Void};
 }
 
 Value Translator::misplaced_definition(const Datum& form) {

@@ -21,7 +21,9 @@ std::string count_of_arguments(std::size_t count) { return fmt::format("{} argum
 }  // namespace
 
 f::Program translate(const tal::Source& source, bool dynamic) {
-  return Translator(source, dynamic).translate(read(source));
+  f::Program program;
+  Translator(program, source, dynamic).translate(read(source));
+  return program;
 }
 
 std::span<const Translator::Special> Translator::specials() {
@@ -84,7 +86,7 @@ void Translator::refuse(const Datum& datum, std::string message, std::string rul
   throw tal::Rejected({datum.span, std::move(message), std::move(rule)});
 }
 
-f::Program Translator::translate(const Datum& file) && {
+void Translator::translate(const Datum& file) {
   survey(file);
   dynamic_ = dynamic_ || (has_functions_ && !has_annotations_);
   const bool wrapped = file.items.size() == 1 && file.items[0].head() == "program";
@@ -93,7 +95,7 @@ f::Program Translator::translate(const Datum& file) && {
   if (wrapped && forms.size() > 1 && forms[0].is_list() && forms[0].items.empty()) forms = forms.subspan(1);
   Value result = top_level(forms, wrapped ? file.items[0] : file);
   if (read_) result.term = code_.let(*read_, integer_reader(code_), result.term);
-  return finish(code_, result, dynamic::Dialect::Racket);
+  finish(code_, result, dynamic::Dialect::Racket);
 }
 
 void Translator::survey(const Datum& datum) {
@@ -134,7 +136,7 @@ Value Translator::top_level(Data forms, const Datum& whole) {
   for (std::size_t i = 0; i < names.size(); ++i) {
     if (!headers[i].result) refuse(*names[i], "this definition needs ': TYPE' after its parameters", "Type");
     const ShapeId shape = shape_of(headers[i], *headers[i].result);
-    definitions.push_back({code_.program.variable(std::string(names[i]->symbol), code_.type_of(shape))});
+    definitions.push_back({code_.variable(names[i]->symbol, code_.type_of(shape))});
     scope_.bind(names[i]->symbol, {definitions[i].variable, shape, Storage::Definition});
   }
   for (std::size_t i = 0; i < names.size(); ++i) {
@@ -180,7 +182,7 @@ Value Translator::application(const Datum& form) {
   }
   std::vector<TermId> arguments;
   for (std::size_t i = 0; i < given.size(); ++i) arguments.push_back(operand(form, i + 1, shape.parts[i]));
-  return {code_.call(callee.term, std::move(arguments)), shape.parts.back()};
+  return {code_.call(callee.term, arguments), shape.parts.back()};
 }
 
 const Translator::Variable& Translator::find(const Datum& name) {
@@ -196,7 +198,7 @@ const Translator::Variable& Translator::find(const Datum& name) {
 Value Translator::variable(const Datum& name) {
   const Variable& found = find(name);
   const TermId term = code_.use(found.id);
-  return {found.storage == Storage::Cell ? code_.field(term, 0) : term, found.shape};
+  return {found.storage == Storage::Cell ? code_.project(term, 0) : term, found.shape};
 }
 
 void Translator::mismatch(const Datum& datum, std::string_view role, ShapeId found, std::string_view wanted) const {

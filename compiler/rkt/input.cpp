@@ -11,13 +11,13 @@ using f::VarId;
 // Digits are summed on the negative side, where the least integer fits.
 class InputWriter {
  public:
-  explicit InputWriter(dynamic::Builder& code) : code_(code) {}
+  explicit InputWriter(f::Builder& code) : code_(code) {}
 
   TermId write() {
     const TermId functions =
         code_.let_rec({{next_, next_byte()}, {digits_, digits()}, {read_, read()}}, code_.use(read_));
     const TermId placed = code_.let(cursor_, code_.cells({code_.integer(0), code_.integer(0)}), functions);
-    return code_.let(buffer_, code_.prim(Prim::NewBytes, {code_.integer(buffer_size)}), placed);
+    return code_.let(buffer_, code_.primitive(Prim::NewBytes, {code_.integer(buffer_size)}), placed);
   }
 
  private:
@@ -26,16 +26,16 @@ class InputWriter {
   static constexpr std::uint32_t position = 0;
   static constexpr std::uint32_t filled = 1;
 
-  VarId declare(std::string name, std::vector<TypeId> parameters) {
-    return code_.program.variable(std::move(name), code_.function_type(parameters, TypeId::Int));
+  VarId declare(std::string_view name, std::vector<TypeId> parameters) {
+    return code_.variable(name, code_.function_type(parameters, TypeId::Int));
   }
   TermId apply(Prim prim, VarId variable, std::int64_t constant) {
-    return code_.prim(prim, {code_.use(variable), code_.integer(constant)});
+    return code_.primitive(prim, {code_.use(variable), code_.integer(constant)});
   }
   TermId next() { return code_.call(code_.use(next_), {}); }
-  TermId cursor(std::uint32_t field) { return code_.field(code_.use(cursor_), field); }
+  TermId cursor(std::uint32_t field) { return code_.project(code_.use(cursor_), field); }
   TermId digit_of(VarId byte) { return apply(Prim::Sub, byte, '0'); }
-  TermId is_digit(VarId byte) { return code_.prim(Prim::Below, {digit_of(byte), code_.integer(10)}); }
+  TermId is_digit(VarId byte) { return code_.primitive(Prim::Below, {digit_of(byte), code_.integer(10)}); }
   TermId not_a_number() { return code_.fail(TypeId::Int, "read: the next word of the input is not an integer"); }
   TermId too_large() { return code_.fail(TypeId::Int, "read: the integer in the input does not fit in 64 bits"); }
 
@@ -43,55 +43,56 @@ class InputWriter {
   TermId next_byte() {
     const TermId take = code_.with("at", cursor(position), [&](VarId at) {
       return code_.sequence({code_.assign(code_.use(cursor_), position, apply(Prim::Add, at, 1)),
-                             code_.prim(Prim::StringGet, {code_.use(buffer_), code_.use(at)})});
+                             code_.primitive(Prim::StringGet, {code_.use(buffer_), code_.use(at)})});
     });
     const TermId request = code_.call_import({"io.read", {TypeId::Bytes, TypeId::Int, TypeId::Int}, TypeId::Int},
                                              {code_.use(buffer_), code_.integer(0), code_.integer(buffer_size)});
     const TermId refill = code_.with("count", request, [&](VarId count) {
       const TermId again = code_.sequence({code_.assign(code_.use(cursor_), position, code_.integer(0)),
                                            code_.assign(code_.use(cursor_), filled, code_.use(count)), next()});
-      return code_.branch(apply(Prim::Equal, count, 0), code_.integer(-1), again);
+      return code_.choose(apply(Prim::Equal, count, 0), code_.integer(-1), again);
     });
-    return code_.lambda({}, code_.branch(code_.prim(Prim::Less, {cursor(position), cursor(filled)}), take, refill));
+    return code_.function({},
+                          code_.choose(code_.primitive(Prim::Less, {cursor(position), cursor(filled)}), take, refill));
   }
 
   // Takes the total so far and the byte after it.
   TermId digits() {
-    const VarId total = code_.program.variable("total", TypeId::Int);
-    const VarId byte = code_.program.variable("byte", TypeId::Int);
-    const TermId grown = code_.prim(Prim::Sub, {apply(Prim::Mul, total, 10), digit_of(byte)});
+    const VarId total = code_.variable("total", TypeId::Int);
+    const VarId byte = code_.variable("byte", TypeId::Int);
+    const TermId grown = code_.primitive(Prim::Sub, {apply(Prim::Mul, total, 10), digit_of(byte)});
     const TermId go_on = code_.with("total", grown, [&](VarId more) {
-      return code_.branch(apply(Prim::Greater, more, 0), too_large(),
+      return code_.choose(apply(Prim::Greater, more, 0), too_large(),
                           code_.call(code_.use(digits_), {code_.use(more), next()}));
     });
-    const TermId add = code_.branch(apply(Prim::Less, total, least / 10), too_large(), go_on);
-    const TermId stop = code_.branch(apply(Prim::LessEqual, byte, ' '), code_.use(total), not_a_number());
-    return code_.lambda({total, byte}, code_.branch(is_digit(byte), add, stop));
+    const TermId add = code_.choose(apply(Prim::Less, total, least / 10), too_large(), go_on);
+    const TermId stop = code_.choose(apply(Prim::LessEqual, byte, ' '), code_.use(total), not_a_number());
+    return code_.function({total, byte}, code_.choose(is_digit(byte), add, stop));
   }
 
   TermId negated_number(TermId first) {
     return code_.with("byte", first, [&](VarId byte) {
       const TermId rest = code_.call(code_.use(digits_), {code_.integer(0), code_.use(byte)});
-      return code_.branch(is_digit(byte), rest, not_a_number());
+      return code_.choose(is_digit(byte), rest, not_a_number());
     });
   }
 
   TermId read() {
-    return code_.lambda({}, code_.with("byte", next(), [&](VarId byte) {
-      const TermId first = code_.branch(apply(Prim::Equal, byte, '+'), next(), code_.use(byte));
+    return code_.function({}, code_.with("byte", next(), [&](VarId byte) {
+      const TermId first = code_.choose(apply(Prim::Equal, byte, '+'), next(), code_.use(byte));
       const TermId positive = code_.with("total", negated_number(first), [&](VarId total) {
-        return code_.branch(apply(Prim::Equal, total, least), too_large(), apply(Prim::Mul, total, -1));
+        return code_.choose(apply(Prim::Equal, total, least), too_large(), apply(Prim::Mul, total, -1));
       });
-      const TermId number = code_.branch(apply(Prim::Equal, byte, '-'), negated_number(next()), positive);
-      const TermId word = code_.branch(apply(Prim::LessEqual, byte, ' '), code_.call(code_.use(read_), {}), number);
+      const TermId number = code_.choose(apply(Prim::Equal, byte, '-'), negated_number(next()), positive);
+      const TermId word = code_.choose(apply(Prim::LessEqual, byte, ' '), code_.call(code_.use(read_), {}), number);
       const TermId ended = code_.fail(TypeId::Int, "read: expected an integer, but the input has ended");
-      return code_.branch(apply(Prim::Less, byte, 0), ended, word);
+      return code_.choose(apply(Prim::Less, byte, 0), ended, word);
     }));
   }
 
-  dynamic::Builder& code_;
-  VarId buffer_ = code_.program.variable("buffer");
-  VarId cursor_ = code_.program.variable("cursor");
+  f::Builder& code_;
+  VarId buffer_ = code_.variable("buffer");
+  VarId cursor_ = code_.variable("cursor");
   VarId next_ = declare("next_byte", {});
   VarId digits_ = declare("digits", {TypeId::Int, TypeId::Int});
   VarId read_ = declare("read", {});
@@ -99,6 +100,6 @@ class InputWriter {
 
 }  // namespace
 
-TermId integer_reader(dynamic::Builder& code) { return InputWriter(code).write(); }
+TermId integer_reader(f::Builder& code) { return InputWriter(code).write(); }
 
 }  // namespace talc::rkt

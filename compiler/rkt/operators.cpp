@@ -22,7 +22,7 @@ bool stores(const Datum& form) { return form.head().ends_with('!'); }
 }  // namespace
 
 Value Translator::read_integer(const Datum& /*form*/) {
-  if (!read_) read_ = code_.program.variable("read");
+  if (!read_) read_ = code_.variable("read");
   return {code_.call(code_.use(*read_), {}), ShapeId::Integer};
 }
 
@@ -33,19 +33,20 @@ Value Translator::arithmetic(const Datum& form) {
   const std::size_t count = operands(form).size();
   TermId total = count < 2 ? code_.integer(prim == Prim::Mul ? 1 : 0) : operand(form, 1, ShapeId::Integer);
   for (std::size_t i = count < 2 ? 1 : 2; i <= count; ++i) {
-    total = code_.prim(prim, {total, operand(form, i, ShapeId::Integer)});
+    total = code_.primitive(prim, {total, operand(form, i, ShapeId::Integer)});
   }
   return {total, ShapeId::Integer};
 }
 
 Value Translator::comparison(const Datum& form) {
-  return {code_.prim(prim_of(form.head()), {operand(form, 1, ShapeId::Integer), operand(form, 2, ShapeId::Integer)}),
-          ShapeId::Boolean};
+  return {
+      code_.primitive(prim_of(form.head()), {operand(form, 1, ShapeId::Integer), operand(form, 2, ShapeId::Integer)}),
+      ShapeId::Boolean};
 }
 
 Value Translator::negation(const Datum& form) {
   const TermId test = condition(form.items[1]);
-  return {code_.branch(test, code_.boolean(false), code_.boolean(true)), ShapeId::Boolean};
+  return {code_.choose(test, code_.boolean(false), code_.boolean(true)), ShapeId::Boolean};
 }
 
 Value Translator::identity(const Datum& form) {
@@ -64,18 +65,18 @@ Value Translator::vector(const Datum& form) {
   }
   const ShapeId shape = dynamic_ ? code_.any_vector() : code_.shape(Form::Vector, std::move(shapes));
   if (!code_.is_array(shape)) return {code_.cells(std::move(fields)), shape};
-  return {code_.program.add(f::Primitive{Prim::MakeArray, std::move(fields), code_.type_of(ShapeId::Any)}), shape};
+  return {code_.array(code_.type_of(ShapeId::Any), std::move(fields)), shape};
 }
 
 Value Translator::make_vector(const Datum& form) {
   const TermId given = operand(form, 1, ShapeId::Integer);
   const TermId length = code_.with("length", given, [&](VarId held) {
     const TermId negative = code_.trap(ShapeId::Integer, form.items[1].span, "a vector's length can't be negative");
-    return code_.branch(code_.prim(Prim::Less, {code_.use(held), code_.integer(0)}), negative, code_.use(held));
+    return code_.choose(code_.primitive(Prim::Less, {code_.use(held), code_.integer(0)}), negative, code_.use(held));
   });
   Value filler = form.items.size() > 2 ? expression(form.items[2]) : Value{code_.integer(0), ShapeId::Integer};
   if (dynamic_) filler = {code_.inject(filler), ShapeId::Any};
-  return {code_.prim(Prim::NewArray, {length, filler.term}), code_.shape(Form::Vectorof, {filler.shape})};
+  return {code_.primitive(Prim::NewArray, {length, filler.term}), code_.shape(Form::Vectorof, {filler.shape})};
 }
 
 Value Translator::vector_operand(const Datum& form) {
@@ -91,7 +92,7 @@ Value Translator::vector_operand(const Datum& form) {
 
 Value Translator::vector_length(const Datum& form) {
   const Value vector = vector_operand(form);
-  if (code_.is_array(vector.shape)) return {code_.prim(Prim::ArrayLength, {vector.term}), ShapeId::Integer};
+  if (code_.is_array(vector.shape)) return {code_.primitive(Prim::ArrayLength, {vector.term}), ShapeId::Integer};
   return {code_.then(vector.term, code_.integer(std::ssize(code_[vector.shape].parts))), ShapeId::Integer};
 }
 
@@ -115,7 +116,7 @@ Value Translator::vector_access(const Datum& form) {
 Value Translator::field_access(const Datum& form, Value vector) {
   const auto position = static_cast<std::uint32_t>(form.items[2].value);
   const ShapeId field = code_[vector.shape].parts[position];
-  if (!stores(form)) return {code_.field(vector.term, position), field};
+  if (!stores(form)) return {code_.project(vector.term, position), field};
   return {code_.assign(vector.term, position, operand(form, 3, field)), ShapeId::Void};
 }
 
@@ -123,16 +124,16 @@ Value Translator::field_access(const Datum& form, Value vector) {
 Value Translator::element_access(const Datum& form, Value vector) {
   const ShapeId element = code_[vector.shape].parts[0];
   const ShapeId result = stores(form) ? ShapeId::Void : element;
-  std::vector<Binding> held{{code_.program.variable("vector"), vector.term},
-                            {code_.program.variable("index"), operand(form, 2, ShapeId::Integer)}};
-  if (stores(form)) held.push_back({code_.program.variable("value"), operand(form, 3, element)});
+  std::vector<Binding> held{{code_.variable("vector"), vector.term},
+                            {code_.variable("index"), operand(form, 2, ShapeId::Integer)}};
+  if (stores(form)) held.push_back({code_.variable("value"), operand(form, 3, element)});
   std::vector<TermId> arguments;
   for (const Binding& binding : held) arguments.push_back(code_.use(binding.id));
-  const TermId access = code_.prim(stores(form) ? Prim::ArraySet : Prim::ArrayGet, std::move(arguments));
-  const TermId length = code_.prim(Prim::ArrayLength, {code_.use(held[0].id)});
-  const TermId inside = code_.prim(Prim::Below, {code_.use(held[1].id), length});
+  const TermId access = code_.primitive(stores(form) ? Prim::ArraySet : Prim::ArrayGet, std::move(arguments));
+  const TermId length = code_.primitive(Prim::ArrayLength, {code_.use(held[0].id)});
+  const TermId inside = code_.primitive(Prim::Below, {code_.use(held[1].id), length});
   const TermId outside = code_.trap(result, form.items[2].span, "this index is outside the vector");
-  return within(held, {code_.branch(inside, access, outside), result});
+  return within(held, {code_.choose(inside, access, outside), result});
 }
 
 Value Translator::arity(const Datum& form) {

@@ -23,8 +23,9 @@ using f::VarId;
 
 class Translator {
  public:
-  Translator(const tal::Source& source, bool dynamic) : code_(source), dynamic_(dynamic) {}
-  f::Program translate(const Datum& file) &&;
+  Translator(f::Program& program, const tal::Source& source, bool dynamic)
+      : code_(program, source), dynamic_(dynamic) {}
+  void translate(const Datum& file);
 
  private:
   using Data = std::span<const Datum>;

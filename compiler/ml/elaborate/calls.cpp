@@ -154,14 +154,7 @@ TermId Elaborator::negation(TermId test) {
 TermId Elaborator::call_import(Import import, const std::vector<TermId>& arguments) {
   const bool nullary = import.parameters == std::vector{TypeId::Unit};
   if (nullary) import.parameters.clear();
-  std::vector<Import>& imports = terms_.program.imports;
-  const auto known = std::ranges::find_if(imports, [&](const Import& one) {
-    return one.name == import.name && one.parameters == import.parameters && one.result == import.result;
-  });
-  const auto id = static_cast<ImportId>(known - imports.begin());
-  if (known == imports.end()) imports.push_back(std::move(import));
-  return nullary ? terms_.then(arguments[0], terms_.add(f::CallImport{id, {}}))
-                 : terms_.add(f::CallImport{id, arguments});
+  return nullary ? terms_.then(arguments[0], terms_.call_import(import, {})) : terms_.call_import(import, arguments);
 }
 
 }  // namespace talc::ml

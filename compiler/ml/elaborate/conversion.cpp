@@ -12,7 +12,7 @@ class Converter {
 
   TermId run(TermId value, TypeId from, TypeId to) {
     const TermId result = convert(value, from, to);
-    return functions_.empty() ? result : terms_.add(f::LetRec{std::move(functions_), result});
+    return terms_.let_rec(std::move(functions_), result);
   }
 
  private:
@@ -32,7 +32,7 @@ class Converter {
 
   TermId convert(TermId value, TypeId from, TypeId to) {
     if (from == to) return value;
-    if (!alike(from, to)) return terms_.then(value, terms_.add(f::Abort{Stop::Fail, to, terms_.string("unreachable")}));
+    if (!alike(from, to)) return terms_.then(value, terms_.fail(to, "unreachable"));
     const auto [entry, added] = known_.try_emplace({from, to});
     if (added) {
       entry->second = terms_.variable("convert", types_.arrow(from, to));

@@ -139,7 +139,7 @@ std::vector<Statement> Elaborator::recursive_bindings(const std::vector<Binding>
     const Value& value = *binding.clause().bound[0];
     if (is_function(binding)) continue;
     cells_[&value] = terms_.variable("cell");
-    statements.push_back({{{cells_[&value], terms_.add(f::Tuple{{terms_.array(lower_(value.type), {})}, {true}})}}});
+    statements.push_back({{{cells_[&value], terms_.cells({terms_.array(lower_(value.type), {})})}}});
   }
   Statement functions{{}, true};
   for (const Binding& binding : bindings) {
@@ -154,7 +154,7 @@ std::vector<Statement> Elaborator::recursive_bindings(const std::vector<Binding>
     if (is_function(binding)) continue;
     statements.push_back({{named_binding(binding)}});
     const TermId filled = terms_.array(lower_(value.type), {terms_.use(variable(value))});
-    statements.push_back({{{terms_.variable("_"), terms_.add(f::Assign{terms_.use(cells_[&value]), 0, filled})}}});
+    statements.push_back({{{terms_.variable("_"), terms_.assign(terms_.use(cells_[&value]), 0, filled)}}});
   }
   for (const Binding& binding : bindings) cells_.erase(binding.clause().bound[0]);
   return statements;

@@ -14,7 +14,7 @@ std::optional<TermId> Deriver::compare_in_place(Operation operation, TypeId type
   if (is_immediate(type)) return compare_integers(operation, immediate(type, left), immediate(type, right));
   if (operation == Operation::Equal || operation == Operation::Same) {
     for (const auto& [subject, other] : {std::pair(left, right), std::pair(right, left)}) {
-      const auto* constant = terms_.form<f::Construct>(other);
+      const auto* constant = f::as<f::Construct>(terms_.program, other);
       if (constant == nullptr || !constant->fields.empty()) continue;
       return terms_.add(f::Match{subject, {{constant->constructor, {}, terms_.boolean(true)}}, terms_.boolean(false)});
     }

@@ -109,7 +109,7 @@ TermId Elaborator::make(const GetField& get, const Expr& /*expr*/) {
 
 TermId Elaborator::make(const SetField& set, const Expr& /*expr*/) {
   const Operands both = in_order({expression(*set.record), field_value(set.field)}, 2, Direction::RightToLeft);
-  return terms_.wrap(both.lets, terms_.add(f::Assign{both.terms[0], set.field.label->position, both.terms[1]}));
+  return terms_.wrap(both.lets, terms_.assign(both.terms[0], set.field.label->position, both.terms[1]));
 }
 
 TermId Elaborator::make(const If& choice, const Expr& /*expr*/) {
@@ -125,12 +125,12 @@ TermId Elaborator::make(const Sequence& sequence, const Expr& /*expr*/) {
 
 TermId Elaborator::make(const While& loop, const Expr& /*expr*/) {
   const VarId name = terms_.variable("while", terms_.types.arrow(TypeId::Unit, TypeId::Unit));
-  const auto again = [&] { return terms_.apply(terms_.use(name), {terms_.unit()}); };
+  const auto again = [&] { return terms_.call(terms_.use(name), {}); };
   const TermId test = expression(*loop.test);
   const TermId body = expression(*loop.body);
   const TermId round = terms_.then(body, again());
   const TermId step = terms_.choose(test, round, terms_.unit());
-  return terms_.add(f::LetRec{{{name, terms_.lambda({terms_.variable("_", TypeId::Unit)}, step)}}, again()});
+  return terms_.let_rec({{name, terms_.function({}, step)}}, again());
 }
 
 // The test comes before the step, so that the counter never wraps.
@@ -147,9 +147,8 @@ TermId Elaborator::make(const For& loop, const Expr& /*expr*/) {
     const TermId body = expression(*loop.body);
     const TermId next = terms_.primitive(loop.upward ? Prim::Add : Prim::Sub, {terms_.use(counter), terms_.integer(1)});
     const TermId round = terms_.then(body, go_if(loop.upward ? Prim::Less : Prim::Greater, counter, next));
-    return terms_.add(
-        f::LetRec{{{name, terms_.lambda({counter}, round)}},
-                  go_if(loop.upward ? Prim::LessEqual : Prim::GreaterEqual, bounds[0], terms_.use(bounds[0]))});
+    return terms_.let_rec({{name, terms_.lambda({counter}, round)}},
+                          go_if(loop.upward ? Prim::LessEqual : Prim::GreaterEqual, bounds[0], terms_.use(bounds[0])));
   });
 }
 

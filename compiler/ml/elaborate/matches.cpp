@@ -45,10 +45,9 @@ class Elaborator::MatchCompiler {
     Shared guard;
   };
 
-  VarId join_point(Name name, std::vector<VarId> parameters, TermId body) {
-    if (parameters.empty()) parameters.push_back(terms_.variable("_", TypeId::Unit));
+  VarId join_point(Name name, const std::vector<VarId>& parameters, TermId body) {
     const VarId function = terms_.variable(name);
-    joins_.push_back({{{function, terms_.lambda(parameters, body)}}});
+    joins_.push_back({{{function, terms_.function(parameters, body)}}});
     return function;
   }
 
@@ -62,7 +61,7 @@ class Elaborator::MatchCompiler {
       parameters.push_back(*std::exchange(owner_.slot(*value), {}));
       terms_.program[parameters.back()].type = owner_.pattern_variable_type(*value);
     }
-    shared.function = join_point(name, std::move(parameters), body);
+    shared.function = join_point(name, parameters, body);
     return shared;
   }
 
@@ -120,7 +119,7 @@ class Elaborator::MatchCompiler {
 
   TermId fail() {
     if (!failure_) failure_ = join_point("unmatched", {}, outcomes_.failure());
-    return terms_.apply(terms_.use(*failure_), {terms_.unit()});
+    return terms_.call(terms_.use(*failure_), {});
   }
 
   TermId leaf(const DecisionNode& test) {
@@ -147,8 +146,7 @@ class Elaborator::MatchCompiler {
           arguments.push_back(
               terms_.use(names[std::ranges::find(test.captures, value, value_of) - test.captures.begin()]));
         }
-        if (arguments.empty()) arguments.push_back(terms_.unit());
-        return terms_.apply(terms_.use(shared.function), arguments);
+        return terms_.call(terms_.use(shared.function), arguments);
       };
       const TermId body = call(arms_[test.clause].body);
       if (test.otherwise == nullptr) return body;

@@ -71,4 +71,8 @@ std::string float_literal(double value) {
   return digits;
 }
 
+std::string count_of(std::size_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
 }  // namespace talc

@@ -1,4 +1,4 @@
-// Names and literals for listings, spelt so that the .sf lexer reads them.
+// Names and literals for listings, spelt so that the .sf lexer reads them; and counts for messages.
 #pragma once
 
 #include <string>
@@ -25,5 +25,8 @@ class NameTable {
 std::string string_literal(std::string_view bytes);
 // The shortest digits that read back, always with a point; or inf, -inf or nan.
 std::string float_literal(double value);
+
+// "1 field", "2 fields".
+std::string count_of(std::size_t count, std::string_view noun);
 
 }  // namespace talc

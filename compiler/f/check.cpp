@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <unordered_set>
 
-#include "compiler/core/type_printer.hpp"
+#include "compiler/core/names.hpp"
 #include "compiler/f/children.hpp"
 
 namespace talc::f {
@@ -52,10 +52,6 @@ class TypeScope {
   std::unordered_map<TypeId, std::size_t> newest_;
 };
 
-std::string count_of(std::size_t count, std::string_view noun) {
-  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
-}
-
 class TermChecker {
  public:
   explicit TermChecker(Program& program)
@@ -101,52 +97,9 @@ class TermChecker {
     if (!holds) fail(use, condition, message);
   }
 
-  // `shape` describes what is wanted where no one type is.
   [[noreturn, gnu::noinline]] void misfit(Use use, TermId culprit, std::string_view message, TypeId expected,
                                           std::string_view shape = "") {
-    TypePrinter printer(types_, Notation::Source);
-    const TypeId found = program_[culprit].type;
-    tal::Diagnostic why{program_[result_of(culprit)].span, std::string(message), std::string(use.rule)};
-    std::vector<TypeVarId> variables;
-    for (const TypeId type : {expected, found}) types_.free_variables(type, variables);
-    std::ranges::sort(variables);
-    for (const TypeVarId variable : variables) printer.name(variable);
-    why.expected = shape.empty() ? printer.brief(expected) : std::string(shape);
-    why.found = printer.brief(found);
-    if (shape.empty()) note_difference(printer, expected, found, why);
-    throw TypeError(why, use.term, culprit, why.expected, std::move(variables));
-  }
-
-  // The part of a term that gives its value.
-  TermId result_of(TermId term) {
-    while (const Let* let = as<Let>(program_, term)) {
-      if (program_[let->body].span == Span{}) break;
-      term = let->body;
-    }
-    return term;
-  }
-
-  void note_difference(TypePrinter& printer, TypeId expected, TypeId found, tal::Diagnostic& why) {
-    const TypeId whole = expected;
-    while (types_[expected].parts.size() == types_[found].parts.size()) {
-      const Type& left = types_[expected];
-      const Type& right = types_[found];
-      const auto [here, there] = std::ranges::mismatch(left.parts, right.parts);
-      if (left.kind != right.kind || left.id != right.id || here == left.parts.end()) break;
-      if (variables_bound_by(left) > 0) return;
-      expected = *here;
-      found = *there;
-    }
-    if (expected != whole) {
-      why.notes.push_back(
-          fmt::format("they differ where one has {} and the other {}", printer.brief(expected), printer.brief(found)));
-    }
-    if (types_.kind(expected) != Kind::Var || types_.kind(found) != Kind::Var) return;
-    const std::string& name = types_.name(static_cast<TypeVarId>(types_[expected].id));
-    if (name == types_.name(static_cast<TypeVarId>(types_[found].id))) {
-      why.notes.push_back(fmt::format(
-          "two type variables are called {}, and the inner ({}_2 here) hides the outer; rename one", name, name));
-    }
+    throw misfit_error(program_, use.term, use.rule, culprit, message, expected, shape);
   }
 
   // Premises.

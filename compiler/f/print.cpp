@@ -9,7 +9,7 @@
 #include <utility>
 
 #include "compiler/f/children.hpp"
-#include "compiler/sf/keywords.hpp"
+#include "compiler/f/keywords.hpp"
 
 namespace talc::f {
 namespace {
@@ -18,7 +18,7 @@ namespace {
 enum class Level : std::uint8_t { Open, Comparison, Sum, Product, Application, Atom };
 
 Level level_of_operator(std::string_view symbol) {
-  return static_cast<Level>(index(Level::Comparison) + index(sf::tightness_of(symbol)));
+  return static_cast<Level>(index(Level::Comparison) + index(tightness_of(symbol)));
 }
 
 // Terms heavier than this are spread over lines.
@@ -30,7 +30,7 @@ class TermPrinter {
   // With a depth, everything stays on one line, names are left as written, and deeper terms are left out.
   TermPrinter(const Program& program, TypePrinter& types, std::optional<std::size_t> depth = {})
       : program_(program), types_(types), depth_(depth) {
-    for (const std::string_view word : sf::special_words()) names_.reserve(word);
+    for (const std::string_view word : special_words()) names_.reserve(word);
     for (const DataType& data : program.types.data_types) {
       std::vector<std::string>& names = constructors_.emplace_back();
       for (const Constructor& constructor : data.constructors) names.push_back(fresh(constructor.name));

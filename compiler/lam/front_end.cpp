@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "compiler/dynamic/printing.hpp"
-#include "compiler/sf/keywords.hpp"
+#include "compiler/f/keywords.hpp"
 #include "compiler/sf/scope.hpp"
 
 namespace talc::lam {
@@ -44,13 +44,6 @@ class LambdaParser {
   }
 
   TermId integer(const Phrase& operand) { return code_.convert(operand, ShapeId::Integer, operand.span, "an integer"); }
-
-  const Token& binder() {
-    if (std::ranges::count(sf::core_keywords, tokens_.peek().text) > 0) {
-      tokens_.unexpected("a name that is not a keyword");
-    }
-    return tokens_.expect(Token::Kind::Name, "a name");
-  }
 
   VarId bind(const Token& name, ShapeId shape) {
     const VarId id = code_.variable(name.text, code_.type_of(shape));
@@ -128,7 +121,7 @@ class LambdaParser {
     if (first.is("fix")) return fix(first);
     if (first.is("if0")) return if0(first);
     const Variable* const variable = scope_.find(first.text);
-    if (variable == nullptr) scope_.reject_unknown(first, "variable", "Scope", sf::core_keywords);
+    if (variable == nullptr) scope_.reject_unknown(first, "variable", "Scope", f::core_keywords);
     return phrase(code_.use(variable->id), variable->shape, first);
   }
 
@@ -173,7 +166,7 @@ class LambdaParser {
     const Token& opener = tokens_.peek();
     const bool bracketed = tokens_.accept("(");
     const std::size_t outer = scope_.mark();
-    const VarId parameter = bind(binder(), ShapeId::Any);
+    const VarId parameter = bind(tokens_.binder(), ShapeId::Any);
     refuse_annotation();
     if (bracketed) tokens_.close(")", opener);
     refuse_annotation();
@@ -185,7 +178,7 @@ class LambdaParser {
   }
 
   Phrase let(const Token& first) {
-    const Token& name = binder();
+    const Token& name = tokens_.binder();
     refuse_annotation();
     tokens_.expect("=");
     const Phrase value = sum();
@@ -199,7 +192,7 @@ class LambdaParser {
 
   Phrase fix(const Token& first) {
     const std::size_t outer = scope_.mark();
-    const VarId self = bind(binder(), code_.any_function(1));
+    const VarId self = bind(tokens_.binder(), code_.any_function(1));
     const Phrase value = function(first);
     scope_.restore(outer);
     return phrase(code_.let_rec({{self, value.term}}, code_.use(self)), value.shape, first);

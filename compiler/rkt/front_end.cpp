@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <limits>
 
+#include "compiler/core/names.hpp"
 #include "compiler/dynamic/printing.hpp"
 #include "compiler/rkt/input.hpp"
 #include "compiler/rkt/translator.hpp"
@@ -15,8 +16,6 @@ namespace {
 
 bool is_definition(const Datum& form) { return form.head() == "define" || form.head() == "define:"; }
 bool is_lambda(const Datum& form) { return form.head() == "lambda" || form.head() == "lambda:" || form.head() == "λ"; }
-
-std::string count_of_arguments(std::size_t count) { return fmt::format("{} argument{}", count, count == 1 ? "" : "s"); }
 
 }  // namespace
 
@@ -169,7 +168,7 @@ Value Translator::application(const Datum& form) {
   Value callee = expression(form.items[0]);
   if (dynamic_) {
     const ShapeId wanted = code_.any_function(given.size());
-    const std::string expected = "a function of " + count_of_arguments(given.size());
+    const std::string expected = "a function of " + count_of(given.size(), "argument");
     callee = {code_.convert(callee, wanted, form.items[0].span, expected), wanted};
   }
   const dynamic::Shape& shape = code_[callee.shape];
@@ -177,7 +176,7 @@ Value Translator::application(const Datum& form) {
   if (shape.arity() != given.size()) {
     refuse(form,
            fmt::format("this function of type {} takes {}, but is given {}", type_text(code_, callee.shape),
-                       count_of_arguments(shape.arity()), given.size()),
+                       count_of(shape.arity(), "argument"), given.size()),
            "Type");
   }
   std::vector<TermId> arguments;

@@ -56,7 +56,7 @@ f::TermId TermParser::let() {
 }
 
 f::TermId TermParser::let_value(const Token& first) {
-  const Token& variable = binder_name();
+  const Token& variable = tokens_.binder();
   tokens_.expect("=");
   const TermId value = term();
   tokens_.close("in", first);
@@ -77,7 +77,7 @@ f::TermId TermParser::let_rec(const Token& first, std::span<const std::size_t> s
   }
   for (f::Binding& binding : bindings) {
     if (&binding != bindings.data()) tokens_.close("and", first);
-    binder_name();
+    tokens_.binder();
     if (!tokens_.accept(":")) tokens_.unexpected("':' and the function's type");
     program_[binding.variable].type = types_.type();
     tokens_.expect("=");
@@ -92,7 +92,7 @@ f::TermId TermParser::let_unpack(const Token& first) {
   tokens_.expect("[");
   const Token& hidden_name = tokens_.expect(Token::Kind::Name, "a type variable");
   tokens_.expect(",");
-  const Token& variable = binder_name();
+  const Token& variable = tokens_.binder();
   for (const std::string_view word : {"]", "=", "unpack"}) tokens_.expect(word);
   const TermId package = term();
   tokens_.close("in", first);
@@ -105,7 +105,7 @@ f::TermId TermParser::let_unpack(const Token& first) {
 
 // x as "name" / arity = term in term
 f::TermId TermParser::let_export(const Token& first) {
-  const Token& variable = binder_name();
+  const Token& variable = tokens_.binder();
   f::Export offer{outside_name(variable), 0, {}, {}};
   if (tokens_.accept("/")) {
     const Token& arity = tokens_.expect(Token::Kind::Integer, "the number of arguments");
@@ -126,7 +126,7 @@ f::TermId TermParser::let_export(const Token& first) {
 
 // x as "name": (type, …) -> type
 void TermParser::declare_import() {
-  const Token& local = binder_name();
+  const Token& local = tokens_.binder();
   Import import{outside_name(local), {}};
   tokens_.expect(":");
   const Token& opener = tokens_.peek();

@@ -8,6 +8,7 @@
 #include <charconv>
 
 #include "compiler/core/names.hpp"
+#include "compiler/f/keywords.hpp"
 #include "tal/source/unicode.hpp"
 
 namespace talc::sf {
@@ -228,6 +229,11 @@ void Tokens::close(std::string_view word, const Token& opener) {
 const Token& Tokens::expect(Token::Kind kind, std::string_view what) {
   if (peek().kind != kind) unexpected(what);
   return next();
+}
+
+const Token& Tokens::binder() {
+  if (std::ranges::count(f::core_keywords, peek().text) > 0) unexpected("a name that is not a keyword");
+  return expect(Token::Kind::Name, "a name");
 }
 
 std::int64_t Tokens::integer(bool negative) {

@@ -42,6 +42,8 @@ class Tokens {
   // As expect, and says where the bracket or keyword that it closes is.
   void close(std::string_view word, const Token& opener);
   const Token& expect(Token::Kind kind, std::string_view what);
+  // A name that may be bound.
+  const Token& binder();
   // An Integer token's value, or that of its negation.
   std::int64_t integer(bool negative);
 

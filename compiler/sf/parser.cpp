@@ -5,7 +5,7 @@
 #include <bit>
 
 #include "compiler/f/children.hpp"
-#include "compiler/sf/keywords.hpp"
+#include "compiler/f/keywords.hpp"
 #include "compiler/sf/term_parser.hpp"
 
 namespace talc::sf {
@@ -19,7 +19,7 @@ int level_of(const Token& token) {
   if (token.kind != TokenKind::Symbol) return 0;
   if (token.text == "||") return 1;
   if (token.text == "&&") return 2;
-  return prim_for_operator(token.text) ? comparison_level + static_cast<int>(tightness_of(token.text)) : 0;
+  return prim_for_operator(token.text) ? comparison_level + static_cast<int>(f::tightness_of(token.text)) : 0;
 }
 
 }  // namespace
@@ -48,11 +48,6 @@ f::TermId TermParser::add(f::Form form, const Token& first) {
   if (height > max_nesting) reject_nesting(tokens_.peek().span);
   heights_.push_back(height);
   return program_.add(std::move(form), tokens_.since(first));
-}
-
-const Token& TermParser::binder_name() {
-  if (std::ranges::count(core_keywords, tokens_.peek().text) > 0) tokens_.unexpected("a name that is not a keyword");
-  return tokens_.expect(TokenKind::Name, "a name");
 }
 
 f::VarId TermParser::bind(const Token& name, TypeId type) {
@@ -221,7 +216,7 @@ f::TermId TermParser::built_in(const Token& word) {
                          .rule = "T-Var",
                          .notes = {fmt::format("the primitive of that name is called as {}(…)", word.text)}});
   }
-  scope_.reject_unknown(word, "variable", "T-Var", special_words());
+  scope_.reject_unknown(word, "variable", "T-Var", f::special_words());
 }
 
 f::TermId TermParser::primitive(Prim prim, const Token& first) {
@@ -259,7 +254,7 @@ f::TermId TermParser::choice(TermId condition, TermId yes, TermId no, const Toke
 f::TermId TermParser::function(const Token& first) {
   const Token& opener = tokens_.peek();
   const bool bracketed = tokens_.accept("(");
-  const Token& parameter_name = binder_name();
+  const Token& parameter_name = tokens_.binder();
   if (!tokens_.accept(":")) tokens_.unexpected("':' and the parameter's type");
   const std::size_t outer = scope_.mark();
   const f::VarId parameter = bind(parameter_name, types_.type());
@@ -285,9 +280,9 @@ f::TermId TermParser::type_function(const Token& first) {
 
 f::TermId TermParser::fix() {
   const Token& first = tokens_.next();
-  const Token& function_name = binder_name();
+  const Token& function_name = tokens_.binder();
   tokens_.expect("(");
-  const Token& parameter_name = binder_name();
+  const Token& parameter_name = tokens_.binder();
   tokens_.expect(":");
   const TypeId from = types_.type();
   tokens_.expect(")");
@@ -364,7 +359,7 @@ f::Arm TermParser::arm(std::optional<DataId>& data) {
   const std::size_t outer = scope_.mark();
   if (const Token& opener = tokens_.peek(); tokens_.accept("(")) {
     do {
-      parsed.fields.push_back(bind(binder_name()));
+      parsed.fields.push_back(bind(tokens_.binder()));
     } while (tokens_.accept(","));
     tokens_.close(")", opener);
   }
@@ -381,7 +376,7 @@ f::TermId TermParser::attempt(const Token& first) {
   tokens_.accept("|");
   const std::size_t outer = scope_.mark();
   if (tokens_.peek(1).is("=>")) {
-    form.value = bind(binder_name());
+    form.value = bind(tokens_.binder());
     tokens_.next();
     form.success = body(outer);
     tokens_.expect("|");
@@ -390,7 +385,7 @@ f::TermId TermParser::attempt(const Token& first) {
     form.success = add(f::Var{form.value}, first);
   }
   tokens_.expect("exception");
-  form.exception = bind(binder_name());
+  form.exception = bind(tokens_.binder());
   tokens_.expect("=>");
   form.handler = body(outer);
   tokens_.close("}", opener);

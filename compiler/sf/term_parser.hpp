@@ -21,7 +21,7 @@ class TermParser {
   using Meaning = boost::variant2::variant<f::VarId, ConstructorId, ImportId>;
 
   TermId add(f::Form form, const Token& first);
-  const Token& binder_name();
+
   f::VarId bind(const Token& name, TypeId type = TypeId::None);
   // A term in which the bindings made since `outer` end.
   TermId body(std::size_t outer);

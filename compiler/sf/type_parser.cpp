@@ -5,6 +5,8 @@
 #include <array>
 #include <unordered_set>
 
+#include "compiler/core/names.hpp"
+
 namespace talc::sf {
 
 TypeParser::TypeParser(Tokens& tokens, Types& types) : tokens_(tokens), types_(types) {
@@ -109,10 +111,10 @@ std::vector<TypeId> TypeParser::arguments(const Token& name, std::size_t count) 
     tokens_.close("]", opener);
   }
   if (given.size() == count) return given;
-  throw tal::Rejected({tokens_.since(name),
-                       fmt::format("{} takes {} type{} in square brackets, but has {} here", name.text, count,
-                                   count == 1 ? "" : "s", given.size()),
-                       "T-Type"});
+  throw tal::Rejected(
+      {tokens_.since(name),
+       fmt::format("{} takes {} in square brackets, but has {} here", name.text, count_of(count, "type"), given.size()),
+       "T-Type"});
 }
 
 TypeVarId TypeParser::bind_variable(const Token& name) {

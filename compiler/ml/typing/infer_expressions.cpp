@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <array>
 
+#include "compiler/core/names.hpp"
 #include "compiler/ml/syntax/errors.hpp"
 #include "compiler/ml/typing/formats.hpp"
 #include "compiler/ml/typing/inference.hpp"
@@ -91,8 +92,8 @@ Ty* Inference::literal_type(const Literal& literal) {
 void Inference::check_arity(const ConstructorInfo& constructor, std::size_t given, Span span) {
   const std::size_t wanted = constructor.fields.size();
   if (given == wanted) return;
-  reject_type(span, fmt::format("the constructor {} takes {} argument{}, but here has {}", constructor.name, wanted,
-                                wanted == 1 ? "" : "s", given));
+  reject_type(span, fmt::format("the constructor {} takes {}, but here has {}", constructor.name,
+                                count_of(wanted, "argument"), given));
 }
 
 void Inference::check(Expr& expr, Ty* expected) {

@@ -5,6 +5,7 @@
 #include <array>
 #include <set>
 
+#include "compiler/core/names.hpp"
 #include "compiler/ml/syntax/errors.hpp"
 #include "compiler/ml/typing/inference.hpp"
 
@@ -252,8 +253,8 @@ Ty* Inference::translate(const TypeExpr& type) {
   const std::size_t wanted = declaration.parameters.size();
   if (wanted > 1 && parts.size() == 1 && type.parts[0]->kind == TypeExpr::Kind::Any) parts = fresh(wanted);
   if (parts.size() != wanted) {
-    reject_type(type.span, fmt::format("the type {} takes {} argument{}, but here has {}", declaration.name, wanted,
-                                       wanted == 1 ? "" : "s", parts.size()));
+    reject_type(type.span, fmt::format("the type {} takes {}, but here has {}", declaration.name,
+                                       count_of(wanted, "argument"), parts.size()));
   }
   expand_abbreviation(declaration, type.span);
   const std::size_t before = types_.size();

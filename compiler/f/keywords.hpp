@@ -7,7 +7,7 @@
 
 #include "compiler/core/primitives.hpp"
 
-namespace talc::sf {
+namespace talc::f {
 
 constexpr std::array<std::string_view, 6> core_keywords{"let", "in", "fun", "Fun", "fix", "if0"};
 
@@ -28,4 +28,4 @@ constexpr Tightness tightness_of(std::string_view symbol) {
   return symbol[0] == '*' || symbol[0] == '/' || symbol[0] == '%' ? Tightness::Product : Tightness::Comparison;
 }
 
-}  // namespace talc::sf
+}  // namespace talc::f

@@ -71,6 +71,7 @@ TEST_CASE("features outside the subset are named") {
       {"type t = x:int -> int", "1:10", "labelled arguments are not supported"},
       {"let o = object method m = 1 end", "1:9", "objects are not supported"},
       {"let f o = o#m", "1:12", "objects are not supported"},
+      {"let a = 1;; #show a", "1:13", "directives are not supported"},
       {"class c = object end", "1:1", "classes are not supported"},
       {"type _ t = I : int t", "1:12", "GADTs are not supported"},
       {"let a = `Red", "1:9", "polymorphic variants are not supported"},
@@ -155,6 +156,7 @@ TEST_CASE("a missing case is shown by an example") {
       {"\"\" -> 0", "\"*\""},
       {"[||] | [|_|] -> 0", "[|_; _|]"},
       {"{contents = true} -> 0", "{contents = false}"},
+      {"lazy None -> 0", "lazy (Some _)"},
       {"Not_found -> 0", "_"},
       {"n when n > 0 -> 0", "_; a case with a guard does not count, since the guard may fail"},
   };

@@ -62,7 +62,7 @@ TermId Elaborator::item(const Item& item, TermId body, Ty* type) {
 
 bool Elaborator::needed(const Binding& binding) {
   return std::ranges::any_of(binding.clause().bound, [&](const Value* value) { return slot(*value).has_value(); }) ||
-         !binding.clauses.total || !is_value(*binding.value);
+         !binding.clauses.pure || !is_value(*binding.value);
 }
 
 TermId Elaborator::exported(const Binding& binding, TermId body) {

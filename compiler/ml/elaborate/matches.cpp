@@ -111,6 +111,8 @@ class Elaborator::MatchCompiler {
         return integers(test, read(test.place));
       case DecisionNode::Test::Length:
         return integers(test, terms_.primitive(Prim::ArrayLength, {read(test.place)}));
+      case DecisionNode::Test::Force:
+        return force(test);
       case DecisionNode::Test::Literal:
         break;
     }
@@ -164,6 +166,15 @@ class Elaborator::MatchCompiler {
     }
     if (test.otherwise != nullptr) match.fallback = node(*test.otherwise);
     return terms_.add(std::move(match));
+  }
+
+  TermId force(const DecisionNode& test) {
+    const VarId function = owner_.variable(owner_.inference_.library_value("Lazy", "force"));
+    const TermId instance = terms_.instantiate(terms_.use(function), {owner_.lower_(test.forced)});
+    return terms_.with("forced", terms_.apply(instance, {read(test.place)}), [&](VarId forced) {
+      given_[index(test.branches[0].parts[0])] = forced;
+      return node(*test.branches[0].next);
+    });
   }
 
   // A switch on the single values, and then a test for each range.
@@ -257,7 +268,7 @@ TermId Elaborator::make(const Function& function, const Expr& expr) {
     const Clauses& clauses = *chain.back();
     terms_.program[parameters.emplace_back(binder(clauses))].type = lower_(resolve(last->type)->parts[0]);
     const Expr& body = bare(*clauses.list[0].body);
-    const bool can_wait = clauses.list.size() == 1 && clauses.list[0].guard == nullptr && clauses.total &&
+    const bool can_wait = clauses.list.size() == 1 && clauses.list[0].guard == nullptr && clauses.pure &&
                           (clauses.trees.empty() || !clauses.trees[0]->reads_mutable);
     if (!can_wait || as<Function>(body) == nullptr) break;
     last = &body;

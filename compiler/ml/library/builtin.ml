@@ -14,6 +14,10 @@ type bool = false | true
 type 'a list = [] | ( :: ) of 'a * 'a list
 type 'a option = None | Some of 'a
 
+(* Programs can't name the states. Lazy reaches them through the type of the field. *)
+open struct type 'a state = Delayed of (unit -> 'a) | Forced of 'a | Raised of exn end
+type 'a lazy_t = { mutable __state : 'a state }
+
 exception Division_by_zero
 exception Invalid_argument of string
 exception Match_failure of (string * int * int)

@@ -2,8 +2,7 @@
 
 exception Undefined
 
-type 'a __state = Delayed of (unit -> 'a) | Forced of 'a | Raised of exn
-type 'a t = { mutable __state : 'a __state }
+type 'a t = 'a lazy_t
 
 let __make compute = { __state = Delayed compute }
 let from_fun compute = __make compute

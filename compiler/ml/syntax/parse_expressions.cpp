@@ -350,6 +350,7 @@ Expr* Parser::binding_operators() {
 
 Expr* Parser::conditional() {
   const Token& opening = take();
+  attributes();
   Expr* test = sequence();
   close("then", opening);
   Expr* yes = expression();
@@ -392,6 +393,7 @@ Clauses Parser::clauses() {
 
 Expr* Parser::loop() {
   const Token& opening = take();
+  attributes();
   const auto body = [&] {
     const Token& start = peek();
     close("do", opening);

@@ -45,8 +45,10 @@ Item* Parser::item() {
   if (at("external")) return external_item();
   if (at("module")) return module_item();
   if (at("open") || at("include")) return open_item();
-  if (at("#"))
-    unsupported(peek().span, at(TokenKind::Lower, 1) && at(TokenKind::Literal, 2) ? "directives" : "objects");
+  // At the end of a definition, x#m leads here too.
+  const bool method =
+      at(TokenKind::Lower, 1) && !at(TokenKind::Literal, 2) && next_ > 0 && input_.tokens[next_ - 1].text != ";;";
+  if (at("#")) unsupported(peek().span, method ? "objects" : "directives");
   fail("a definition");
 }
 

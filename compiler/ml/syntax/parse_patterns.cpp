@@ -44,12 +44,15 @@ Pattern* Parser::cons_pattern(Pattern* head, Pattern* tail, Span span) {
 Pattern* Parser::applied_pattern() {
   const Nesting nesting(*this, bracket);
   const Span start = peek().span;
-  if (at("lazy")) unsupported(start, "lazy patterns");
+  if (accept("lazy")) {
+    Pattern* inner = simple_pattern();
+    return forest_.pattern(LazyPattern{inner}, since(start));
+  }
   if (accept("exception")) {
     Pattern* inner = applied_pattern();
     return forest_.pattern(ExceptionPattern{inner}, since(start));
   }
-  const bool named = at(TokenKind::Upper);
+  const bool named = at(TokenKind::Upper) || at_operator_name();
   Pattern* result = simple_pattern();
   if (auto* construct = as<ConstructPattern>(*result); named && construct != nullptr && at_simple_pattern()) {
     construct->argument = applied_pattern();
@@ -68,6 +71,7 @@ Pattern* Parser::simple_pattern() {
   const Span start = peek().span;
   if (at(TokenKind::Lower) || at_operator_name()) {
     const Name name = value_name();
+    if (name == "::") return forest_.pattern(ConstructPattern{{name, since(start)}}, since(start));
     return forest_.pattern(BindPattern{name}, since(start));
   }
   if (accept("_")) return forest_.pattern(AnyPattern{}, start);

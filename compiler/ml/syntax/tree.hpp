@@ -65,6 +65,7 @@ struct TuplePattern     { std::vector<Pattern*> parts; };
 struct ArrayPattern     { std::vector<Pattern*> parts; };
 struct ConstructPattern { Path path; Pattern* argument = nullptr;
                           /* typed */ ConstructorInfo* constructor = nullptr; std::vector<Pattern*> fields = {}; };
+struct LazyPattern      { Pattern* inner; };
 struct FieldPattern     { Path path; Pattern* pattern; /* typed */ const LabelInfo* label = nullptr; };
 struct RecordPattern    { std::vector<FieldPattern> fields; };
 struct OrPattern        { Pattern* left; Pattern* right; };
@@ -75,7 +76,7 @@ struct ExceptionPattern { Pattern* inner; };
 
 struct Pattern {
   boost::variant2::variant<AnyPattern, BindPattern, LiteralPattern, TuplePattern, ArrayPattern, ConstructPattern,
-                           RecordPattern, OrPattern, TypedPattern, OpenPattern, ExceptionPattern>
+                           LazyPattern, RecordPattern, OrPattern, TypedPattern, OpenPattern, ExceptionPattern>
       form;
   Span span;
   // typed
@@ -94,7 +95,7 @@ struct Clauses {
   std::vector<Clause> list;
   // typed: trees to try in turn. Empty for a lone variable or wildcard, which needs no test.
   std::vector<const Decision*> trees = {};
-  bool total = true;
+  bool pure = true;  // whether matching can neither fail nor force a lazy value
 };
 
 struct Binding {

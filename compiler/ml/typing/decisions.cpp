@@ -16,7 +16,7 @@ namespace {
 
 using Test = DecisionNode::Test;
 
-// A test that remains to be made: of a constructor, a literal, an array or alternatives.
+// A test that remains to be made: of a constructor, a literal, an array, a lazy value or alternatives.
 struct Obligation {
   PlaceId place;
   const Pattern* pattern;
@@ -37,11 +37,11 @@ struct Fact {
 
 struct OverBudget {};
 
-const std::vector<Pattern*>& subpatterns(const Pattern& pattern) {
-  static const std::vector<Pattern*> none;
+std::span<Pattern* const> subpatterns(const Pattern& pattern) {
   if (const auto* construct = as<ConstructPattern>(pattern)) return construct->fields;
-  const auto* array = as<ArrayPattern>(pattern);
-  return array != nullptr ? array->parts : none;
+  if (const auto* array = as<ArrayPattern>(pattern)) return array->parts;
+  if (const auto* lazy = as<LazyPattern>(pattern)) return {&lazy->inner, 1};
+  return {};
 }
 
 bool has_branch(const DecisionNode& node, std::int64_t value) {
@@ -224,7 +224,7 @@ class TreeBuilder {
       targets[pattern] = {entry->second, entry->second + 1};
       if (!added) continue;
       branch.first = branch.last = static_cast<std::int64_t>(width);
-      const Place::Step step = construct != nullptr ? Place::Step::Given : Place::Step::Element;
+      const Place::Step step = node.test == Test::Length ? Place::Step::Element : Place::Step::Given;
       for (std::size_t i = 0; i < width; ++i) branch.parts.push_back(place(step, node.place, i, branch.constructor));
       node.branches.push_back(std::move(branch));
     }
@@ -234,11 +234,13 @@ class TreeBuilder {
   static Test test_for(const Pattern& pattern) {
     if (as<ConstructPattern>(pattern) != nullptr) return Test::Constructor;
     if (as<ArrayPattern>(pattern) != nullptr) return Test::Length;
+    if (as<LazyPattern>(pattern) != nullptr) return Test::Force;
     const Literal::Kind kind = as<LiteralPattern>(pattern)->literal.kind;
     return kind == Literal::Kind::Float || kind == Literal::Kind::String ? Test::Literal : Test::Integer;
   }
 
   static bool exhaustive(const DecisionNode& node) {
+    if (node.test == Test::Force) return true;
     const Branch& one = node.branches[0];
     if (node.test == Test::Constructor) return node.branches.size() == one.constructor->owner->constructors.size();
     return node.test == Test::Integer && one.literal->kind == Literal::Kind::Char &&
@@ -247,6 +249,10 @@ class TreeBuilder {
 
   const DecisionNode* test(const Obligation& subject, const Rows& rows) {
     DecisionNode& node = out_.nodes.emplace_back(DecisionNode{test_for(*subject.pattern), subject.place});
+    if (const auto* lazy = as<LazyPattern>(*subject.pattern)) {
+      node.forced = lazy->inner->type;
+      out_.forces = true;
+    }
     std::vector<const Pattern*> patterns;
     for (const Row* row : rows) {
       if (const Obligation* obligation = obligation_at(*row, node.place)) patterns.push_back(obligation->pattern);
@@ -264,7 +270,7 @@ class TreeBuilder {
       }
       const auto [from, to] = targets[obligation->pattern];
       Row& rest = without(*row, *obligation);
-      const std::vector<Pattern*>& parts = subpatterns(*obligation->pattern);
+      const std::span<Pattern* const> parts = subpatterns(*obligation->pattern);
       for (std::size_t i = 0; i < parts.size(); ++i) add(rest, node.branches[from].parts[i], *parts[i]);
       for (std::size_t i = from; i < to; ++i) taken[i].push_back(&rest);
     }
@@ -302,6 +308,10 @@ class TreeBuilder {
   std::string tested_example(const Fact& fact, bool nested) {
     const DecisionNode& node = *fact.node;
     if (node.test == Test::Constructor) return constructor_example(fact, nested);
+    if (node.test == Test::Force) {
+      const std::string text = "lazy " + example(fact.branch->parts[0], true);
+      return nested ? "(" + text + ")" : text;
+    }
     if (node.test == Test::Length) {
       std::vector<std::string> parts(fact.branch != nullptr ? fact.branch->first : first_without_branch(node, 0), "_");
       for (std::size_t i = 0; fact.branch != nullptr && i < parts.size(); ++i)
@@ -379,7 +389,7 @@ void decide(Clauses& clauses, std::optional<Span> whole, std::deque<Decision>& s
             std::vector<tal::Diagnostic>& warnings) {
   if (clauses.list.size() == 1 && needs_no_tree(clauses.list[0])) return;
   const std::optional<std::string> missing = build_trees(clauses, 0, clauses.list.size(), store);
-  clauses.total = !missing;
+  clauses.pure = !missing && std::ranges::none_of(clauses.trees, &Decision::forces);
   if (missing && whole && clauses.trees.size() == 1) {
     std::string message = "this match is not exhaustive: it has no case for " + *missing;
     warnings.push_back({*whole, std::move(message), "Exhaustive", {}, {}, {}, true});

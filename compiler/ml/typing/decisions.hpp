@@ -17,7 +17,7 @@ enum class PlaceId : std::uint32_t {};
 
 struct Place {
   enum class Step : std::uint8_t {
-    Given,    // the whole, or a field that the test of a constructor brings to hand
+    Given,    // the whole, a field that the test of a constructor brings to hand, or a forced value
     Field,    // of a tuple or record
     Element,  // of an array whose length has been tested
   };
@@ -43,13 +43,14 @@ struct Branch {
 };
 
 struct DecisionNode {
-  enum class Test : std::uint8_t { Fail, Succeed, Constructor, Integer, Length, Literal };
+  enum class Test : std::uint8_t { Fail, Succeed, Constructor, Integer, Length, Literal, Force };
   Test test = Test::Fail;
   PlaceId place{};
   std::vector<Branch> branches = {};
   const DecisionNode* otherwise = nullptr;  // null if the branches are exhaustive, or Succeed has no guard
   std::size_t clause = 0;                   // of Succeed
   std::vector<Capture> captures = {};
+  Ty* forced = nullptr;  // what Force gives, to its one branch
 };
 
 struct Decision {
@@ -57,6 +58,7 @@ struct Decision {
   std::deque<DecisionNode> nodes;
   const DecisionNode* root = nullptr;
   bool reads_mutable = false;
+  bool forces = false;
 };
 
 // Fills in the trees of `clauses`, keeping them in `store`. Missing cases are reported at `whole`, if it is given.

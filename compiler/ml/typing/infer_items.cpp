@@ -26,7 +26,7 @@ bool are_values(const std::vector<Expr*>& all) {
 bool is_value_item(const Item& item) {
   if (const auto* let = as<LetItem>(item)) {
     return std::ranges::all_of(let->bindings,
-                               [](const Binding& one) { return one.clauses.total && is_value(*one.value); });
+                               [](const Binding& one) { return one.clauses.pure && is_value(*one.value); });
   }
   const auto* open = as<OpenItem>(item);
   const auto* named = as<ModuleItem>(item);
@@ -44,7 +44,7 @@ bool is_value_record(const Record& record) {
 
 bool is_value_match(const Match& match) {
   const auto quiet = [](const Clause& clause) { return clause.guard == nullptr && is_value(*clause.body); };
-  return match.handlers.list.empty() && match.values.total && is_value(*match.subject) &&
+  return match.handlers.list.empty() && match.values.pure && is_value(*match.subject) &&
          std::ranges::all_of(match.values.list, quiet);
 }
 
@@ -257,7 +257,7 @@ void Inference::simple_binding(Binding& binding) {
   if (std::ranges::none_of(clause.bound, may_generalise) && !binding.scheme) return;
   if (std::ranges::any_of(clause.bound, &Value::polymorphic_field))
     return types_.pin(clause.pattern->type, context_.level);
-  const bool relaxed = !binding.scheme && !(binding.clauses.total && is_value(*binding.value));
+  const bool relaxed = !binding.scheme && !(binding.clauses.pure && is_value(*binding.value));
   if (relaxed) types_.pin_noncovariant(clause.pattern->type, context_.level);
   std::vector<Ty*> generics;
   for (const Value* value : clause.bound) types_.generalise(value->type, context_.level, generics);

@@ -115,6 +115,10 @@ void Inference::infer(ConstructPattern& construct, Pattern& pattern, Bound& boun
   }
 }
 
+void Inference::infer(LazyPattern& lazy, Pattern& pattern, Bound& bound) {
+  check(*lazy.inner, expect_named(site(pattern), *builtins_->find<Declaration>("lazy_t"))[0], bound);
+}
+
 void Inference::infer(RecordPattern& record, Pattern& pattern, Bound& bound) {
   const Declaration& declaration = resolve_labels(record.fields, pattern.type, false);
   const std::vector<Ty*> arguments = expect_named(site(pattern), declaration);

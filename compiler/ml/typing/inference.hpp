@@ -128,6 +128,7 @@ class Inference {
   void infer(TuplePattern& tuple, Pattern& pattern, Bound& bound);
   void infer(ArrayPattern& array, Pattern& pattern, Bound& bound);
   void infer(ConstructPattern& construct, Pattern& pattern, Bound& bound);
+  void infer(LazyPattern& lazy, Pattern& pattern, Bound& bound);
   void infer(RecordPattern& record, Pattern& pattern, Bound& bound);
   void infer(OrPattern& choice, Pattern& pattern, Bound& bound);
   void infer(TypedPattern& typed, Pattern& pattern, Bound& bound);

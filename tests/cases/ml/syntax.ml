@@ -34,3 +34,4 @@ let () = show (same 3 + depth (same [ "a" ])); ignore (List.map (fun (a, b) -> a
 let () = let v = lazy (print_string "once "; 3) in show (Lazy.force v + Lazy.force v)
 let () = Printf.printf "%Ld %ld %lx %nd\n" 5L (-7l) (-1l) 9n
 [@@@warning "-32"]
+let () = match (::) (1, []) with (::) (x, _) -> if [@warning "-8"] true then show x | [] -> ()

@@ -7,7 +7,7 @@
 #include <string_view>
 #include <utility>
 
-#include "compiler/ml/syntax/errors.hpp"
+#include "compiler/ml/typing/expansion.hpp"
 
 namespace talc::ml {
 namespace {
@@ -36,10 +36,9 @@ constexpr auto printers = std::to_array<Printer>({{"printf", Target::Channel, "s
                                                   {"sprintf", Target::String, "", false},
                                                   {"ksprintf", Target::String, "", true}});
 
-// The names that it makes start with %, which no name in a program can.
-class FormatExpander {
+class FormatExpander : Expansion {
  public:
-  FormatExpander(Forest& forest, const std::string& text, Span span) : forest_(forest), text_(text), span_(span) {
+  FormatExpander(Forest& forest, const std::string& text, Span span) : Expansion(forest, text, span) {
     while (at_ < text_.size()) {
       const char c = text_[at_++];
       c == '%' ? conversion() : plain_.push_back(c);
@@ -72,20 +71,6 @@ class FormatExpander {
 
  private:
   Path builtin(Name name) const { return {name, span_, {"Builtin"}, true}; }
-  Expr* variable(Name name) { return forest_.variable(name, span_); }
-  Expr* unit() { return forest_.expr(Tuple{}, span_); }
-  Expr* string(std::string text) { return forest_.expr(Literal{Literal::Kind::String, 0, 0, std::move(text)}, span_); }
-  Expr* integer(std::int64_t value, Literal::Kind kind = Literal::Kind::Int) {
-    return forest_.expr(Literal{kind, value}, span_);
-  }
-  Expr* call(Expr* function, std::vector<Expr*> arguments) {
-    return forest_.apply(function, std::move(arguments), span_);
-  }
-  Expr* call(Name module, Name name, std::vector<Expr*> arguments) {
-    return call(forest_.library(module, name, span_), std::move(arguments));
-  }
-  Pattern* binder(Name name) { return forest_.pattern(BindPattern{name}, span_); }
-  Expr* lambda(Name parameter, Expr* body) { return forest_.lambda(binder(parameter), body, span_); }
   const TypeExpr* type_named(Name module, Name name) {
     return forest_.keep(TypeExpr{TypeExpr::Kind::Named, span_, {}, {name, span_, {module}, true}});
   }
@@ -138,10 +123,7 @@ class FormatExpander {
       printed.push_back(forest_.let(binder(name), annotated(print(piece, unit()), "string"), span_));
       parts.push_back(variable(name));
     }
-    Expr* result = joined(parts);
-    for (auto item = printed.rbegin(); item != printed.rend(); ++item)
-      result = forest_.expr(Local{*item, result}, span_);
-    return result;
+    return within(printed, joined(parts));
   }
 
   Expr* joined(const std::vector<Expr*>& parts) {
@@ -158,19 +140,11 @@ class FormatExpander {
     if (!plain_.empty()) pieces_.push_back({Piece::Form::Text, string(std::exchange(plain_, {}))});
   }
 
-  [[nodiscard]] bool at_one_of(std::string_view set, std::size_t ahead = 0) const {
-    return at_ + ahead < text_.size() && set.find(text_[at_ + ahead]) != std::string_view::npos;
-  }
-
   // A width or precision, or null.
   Expr* amount() {
-    constexpr std::int64_t greatest = 1'000'000'000;
     if (at_one_of("*")) return ++at_, parameter();
-    if (!at_one_of("0123456789")) return nullptr;
-    std::int64_t value = 0;
-    while (at_one_of("0123456789") && value <= greatest) value = value * 10 + (text_[at_++] - '0');
-    if (value > greatest) reject(span_, "a width or precision in this format is too large", "Format");
-    return integer(value);
+    const std::optional<std::int64_t> value = digits();
+    return value ? integer(*value) : nullptr;
   }
 
   // %[flags][width][.precision][size]letter
@@ -186,9 +160,8 @@ class FormatExpander {
       precision = amount();
       if (precision == nullptr) precision = integer(0);
     }
-    const char size = at_one_of("lLn") && at_one_of("diuxXo", 1) ? text_[at_++] : ' ';
-    if (at_ == text_.size()) reject(span_, "this format ends in the middle of a conversion", "Format");
-    const char letter = text_[at_++];
+    const char size = size_mark();
+    const char letter = take();
     if (letter == '%' || letter == '@') return plain_.push_back(letter);
     if (letter == ',') return;
     end_plain();
@@ -196,11 +169,7 @@ class FormatExpander {
     if (letter == 't') return pieces_.push_back({Piece::Form::Printer, parameter()});
     if (letter == 'a') return pieces_.push_back({Piece::Form::Printer, parameter(), parameter()});
     Expr* text = converted(letter, size, flags, width, precision);
-    if (text == nullptr) {
-      reject(span_,
-             fmt::format("the conversion `{}` is not supported", tal::printable(text_.substr(start, at_ - start))),
-             "Format");
-    }
+    if (text == nullptr) reject_conversion(start);
     pieces_.push_back({Piece::Form::Text, text});
   }
 
@@ -208,7 +177,7 @@ class FormatExpander {
     const auto is = [&](std::string_view set) { return set.find(letter) != std::string_view::npos; };
     const auto number = [&](Name helper, Expr* operand) {
       return call("Printf", helper,
-                  {integer(letter, Literal::Kind::Char), integer(flags), width != nullptr ? width : integer(0),
+                  {character(letter), integer(flags), width != nullptr ? width : integer(0),
                    precision != nullptr ? precision : integer(-1), operand});
     };
     Expr* operand = parameter();
@@ -231,10 +200,6 @@ class FormatExpander {
     return width == nullptr ? text : call("Printf", "__pad", {integer(flags), width, text});
   }
 
-  Forest& forest_;
-  const std::string& text_;
-  Span span_;
-  std::size_t at_ = 0;
   std::string plain_;
   std::vector<Piece> pieces_;
   std::vector<Name> parameters_;

@@ -120,13 +120,12 @@ void Inference::replace(Expr& expr, Expr& expansion) {
 }
 
 void Inference::infer(Literal& literal, Expr& expr) {
-  const Declaration* wanted = declaration_of(expr.type);
-  if (literal.kind != Literal::Kind::String || wanted != builtins_->find<Declaration>("format4")) {
-    return expect(site(expr), literal_type(literal));
-  }
+  const bool scans = is_named(expr.type, "Scanf.__format");
+  const bool prints = declaration_of(expr.type) == builtins_->find<Declaration>("format4");
+  if (literal.kind != Literal::Kind::String || !(scans || prints)) return expect(site(expr), literal_type(literal));
   // Inferred on its own, so that a mismatch shows the format's whole type.
   Ty* expected = std::exchange(expr.type, fresh());
-  replace(expr, *expand_format(forest_, literal.text, expr.span));
+  replace(expr, *(scans ? expand_scan_format : expand_format)(forest_, literal.text, expr.span));
   expect({expr.span, expected, "format"}, expr.type);
 }
 

@@ -32,4 +32,6 @@ let () =
   thrice "input_line" str (fun () -> input_line stdin);
   once "at the end" (pair int Fun.id) (fun () -> (input stdin (Bytes.create 1) 0 1, outcome char input_char stdin));
   once "too little" str (fun () -> really_input_string stdin 1);
+  close_in stdin;
+  close_out stderr;
   exit 0

@@ -52,3 +52,7 @@ let () =
       print_string "first ";
       rest 2;
       rest 3)
+
+let () =
+  let line format = Printf.sprintf ("<%d:" ^^ format ^^ ">") 1 in
+  once "^^" str (fun () -> line "%s%c" "a" 'b' ^ string_of_format ("%d" ^^ "x"))

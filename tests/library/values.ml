@@ -73,3 +73,12 @@ let () =
   once "Seq.fold_left" int (fun () -> Seq.fold_left (fun a x -> seen ((10 * a) + x)) 1 (upto 3));
   once "Seq.iter" unit (fun () -> Seq.iter (fun x -> see (-x)) (upto 3));
   once "Seq is lazy" int (fun () -> match Seq.map succ (upto 9) () with Seq.Nil -> 0 | Seq.Cons (x, _) -> x)
+
+let () =
+  once "Unit" str (fun () -> bool (Unit.equal () ()) ^ int (Unit.compare () ()) ^ Unit.to_string ());
+  all "Gc" unit [ () ] Gc.[ minor; major; full_major; compact ];
+  once "system" (pair str bool) (fun () -> (Sys.os_type, !Sys.interactive));
+  once "backtraces" str (fun () ->
+      Printexc.record_backtrace false;
+      Printexc.print_backtrace stdout;
+      Printexc.get_backtrace ())

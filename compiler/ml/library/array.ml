@@ -215,3 +215,9 @@ let stable_sort order items =
   if size <= 5 then insertion 0 items 0 size else halves 0 size (__new (size - size / 2) (get items 0)) 0 items 0
 
 let fast_sort order items = stable_sort order items
+
+(* Older names, which textbooks use *)
+
+let create count x = make count x
+let create_matrix rows columns x = make_matrix rows columns x
+let make_float count = create_float count

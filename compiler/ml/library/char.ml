@@ -26,3 +26,7 @@ let __escape quote c =
   | _ -> (if code c < 10 then "\\00" else if code c < 100 then "\\0" else "\\") ^ string_of_int (code c)
 
 let escaped c = __escape '\'' c
+
+(* The older forms, which also know the letters of Latin-1. *)
+let lowercase c = match c with '\192' .. '\214' | '\216' .. '\222' -> unsafe_chr (code c + 32) | _ -> lowercase_ascii c
+let uppercase c = match c with '\224' .. '\246' | '\248' .. '\254' -> unsafe_chr (code c - 32) | _ -> uppercase_ascii c

@@ -37,6 +37,8 @@ external max : 'a -> 'a -> 'a = "%max_any"
 
 external ( && ) : bool -> bool -> bool = "%and_then"
 external ( || ) : bool -> bool -> bool = "%or_else"
+external ( & ) : bool -> bool -> bool = "%and_then"
+external ( or ) : bool -> bool -> bool = "%or_else"
 let not b = if b then false else true
 
 (* Integers *)
@@ -291,6 +293,7 @@ external __write : int -> string -> int -> int -> unit = "io.write"
 external __flush : int -> unit = "io.flush"
 
 let flush channel = __flush channel.__stream
+let close_out channel = flush channel
 let flush_all () = flush stdout; flush stderr
 let output_string channel text = __write channel.__stream text 0 (__length text)
 let output_bytes channel bytes = output_string channel (__freeze bytes)
@@ -355,6 +358,7 @@ let input_char channel =
   channel.__next <- channel.__next + 1;
   __get channel.__buffer (channel.__next - 1)
 
+let close_in (_ : in_channel) = ()
 let input_byte channel = int_of_char (input_char channel)
 
 let input_line channel =
@@ -402,6 +406,10 @@ let read_float_opt () = float_of_string_opt (read_line ())
 
 let string_of_format format = format.__text
 let format_of_string (format : ('a, 'b, 'c, 'd) format4) = format
+
+let ( ^^ ) first second =
+  let collect k = first.__collect (fun a -> second.__collect (fun b -> k (fun sink -> a sink; b sink))) in
+  { __text = first.__text ^ "%," ^ second.__text; __collect = collect }
 
 (* Ending the program *)
 

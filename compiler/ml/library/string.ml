@@ -147,3 +147,13 @@ let of_seq characters =
   let made = __new_bytes (List.length all) in
   List.iteri (fun i c -> __set made i c) all;
   __freeze made
+
+(* Older names, which textbooks use *)
+
+let uppercase text = map Char.uppercase text
+let lowercase text = map Char.lowercase text
+let capitalize text = mapi (fun i c -> if i = 0 then Char.uppercase c else c) text
+let uncapitalize text = mapi (fun i c -> if i = 0 then Char.lowercase c else c) text
+let copy text = __freeze (to_bytes text)
+let create count = __create count
+external set : bytes -> int -> char -> unit = "%bytes_set"

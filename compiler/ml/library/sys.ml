@@ -2,6 +2,8 @@
 
 external time : unit -> float = "io.clock"
 let argv = [| "main" |]
+let os_type = "Unix"
+let interactive = { contents = false }
 let word_size = 64
 let int_size = 64
 let big_endian = false

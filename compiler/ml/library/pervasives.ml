@@ -1,0 +1,3 @@
+(* Stdlib's older name. *)
+
+include Stdlib

@@ -81,7 +81,9 @@ TEST_CASE("features outside the subset are named") {
       {"type t = ..", "1:8", "extensible variants are not supported"},
       {"let () = Scanf.scanf \"%r\" ignore", "1:22", "`%r` is not supported"},
       {"let () = Scanf.scanf \"%[a\" ignore", "1:22", "ends in the middle"},
-      {"let rec ones = 1 :: ones", "1:21", "cyclic values are not supported"},
+      {"let rec ones = 1 :: ones", "1:21", "cyclic values that don't pass through a record's field"},
+      {"type t = { a : t } let rec x = { a = Fun.id x }", "1:45", "cyclic values"},
+      {"type t = { a : t } let rec x = let rec y = { a = x } in y", "1:50", "cyclic values"},
       {"let () = Printf.printf \"%y\" 1", "1:24", "`%y` is not supported"},
   });
 }

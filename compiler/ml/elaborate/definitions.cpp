@@ -7,7 +7,7 @@ namespace talc::ml {
 
 Elaborator::Elaborator(f::Program& program, Inference& inference, const tal::SourceMap& sources)
     : terms_(program),
-      lower_(program.types),
+      lower_(program.types, inference.links()),
       inference_(inference),
       sources_(sources),
       deriver_(
@@ -133,6 +133,7 @@ TermId Elaborator::polymorphic_pattern(const Binding& binding, TermId body) {
 }
 
 // The group's functions find its other values in cells, each an array that is empty until the value is computed.
+// Each knot has a cell too, where its record leaves the function that ties it.
 std::vector<Statement> Elaborator::recursive_bindings(const std::vector<Binding>& bindings) {
   std::vector<Statement> statements;
   for (const Binding& binding : bindings) {
@@ -140,6 +141,14 @@ std::vector<Statement> Elaborator::recursive_bindings(const std::vector<Binding>
     if (is_function(binding)) continue;
     cells_[&value] = terms_.variable("cell");
     statements.push_back({{{cells_[&value], terms_.cells({terms_.array(lower_(value.type), {})})}}});
+  }
+  std::vector<VarId> knots;
+  for (const Binding& binding : bindings) {
+    for (const FieldValue* field : binding.fields) {
+      if (!field->knot) continue;
+      knots.push_back(knots_[field] = terms_.variable("knot"));
+      statements.push_back({{{knots.back(), terms_.cells({terms_.function({}, terms_.unit())})}}});
+    }
   }
   Statement functions{{}, true};
   for (const Binding& binding : bindings) {
@@ -156,6 +165,8 @@ std::vector<Statement> Elaborator::recursive_bindings(const std::vector<Binding>
     const TermId filled = terms_.array(lower_(value.type), {terms_.use(variable(value))});
     statements.push_back({{{terms_.variable("_"), terms_.assign(terms_.use(cells_[&value]), 0, filled)}}});
   }
+  for (const VarId knot : knots)
+    statements.push_back({{{terms_.variable("_"), terms_.call(terms_.project(terms_.use(knot), 0), {})}}});
   for (const Binding& binding : bindings) cells_.erase(binding.clause().bound[0]);
   return statements;
 }

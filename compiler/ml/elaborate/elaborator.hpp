@@ -64,7 +64,6 @@ class Elaborator {
                     Direction direction = Direction::RightToLeft);
   Operands in_order(std::vector<TermId> terms, std::size_t unnamed, Direction direction);
   TermId literal(const Literal& literal);
-  TermId field_value(const FieldValue& field);
   TermId raise_at(Name exception, Span span, TypeId type);
   TermId make(const Literal& literal, const Expr& expr);
   TermId make(const Variable& variable, const Expr& expr);
@@ -72,15 +71,19 @@ class Elaborator {
   TermId make(const Tuple& tuple, const Expr& expr);
   TermId make(const Array& array, const Expr& expr);
   TermId make(const Construct& construct, const Expr& expr);
-  TermId make(const Record& record, const Expr& expr);
-  TermId make(const GetField& get, const Expr& expr);
-  TermId make(const SetField& set, const Expr& expr);
   TermId make(const If& choice, const Expr& expr);
   TermId make(const Sequence& sequence, const Expr& expr);
   TermId make(const While& loop, const Expr& expr);
   TermId make(const For& loop, const Expr& expr);
   TermId make(const Annotated& annotated, const Expr& expr);
   TermId make(const Assert& assertion, const Expr& expr);
+
+  // records.cpp
+  TermId field_value(const FieldValue& field);
+  TermId read_field(TermId record, const LabelInfo& label, Ty* type);
+  TermId make(const Record& record, const Expr& expr);
+  TermId make(const GetField& get, const Expr& expr);
+  TermId make(const SetField& set, const Expr& expr);
 
   // calls.cpp
   TermId make(const Apply& call, const Expr& expr);
@@ -109,6 +112,7 @@ class Elaborator {
   std::vector<std::optional<VarId>> variables_;
   std::unordered_set<const Deferred*> emitted_;
   std::unordered_map<const Value*, VarId> cells_;  // where a `let rec` keeps its other values for its functions
+  std::unordered_map<const FieldValue*, VarId> knots_;
 };
 
 }  // namespace talc::ml

@@ -1,4 +1,4 @@
-// Expressions other than calls and matches. F evaluates from left to right, and ocamlopt mostly the other way.
+// Expressions other than calls, matches and records. F evaluates from left to right, and ocamlopt mostly the other way.
 #include <algorithm>
 #include <array>
 
@@ -81,35 +81,6 @@ TermId Elaborator::make(const Construct& construct, const Expr& expr) {
   Operands parts = operands(construct.fields, construct.fields.size());
   return terms_.wrap(parts.lets, terms_.add(f::Construct{lower_(expr.type), lower_.number(*construct.constructor),
                                                          std::move(parts.terms)}));
-}
-
-TermId Elaborator::field_value(const FieldValue& field) {
-  return abstract(field.variables, [&] { return expression(*field.value); });
-}
-
-// The original comes first, and then the fields from the last declared to the first.
-TermId Elaborator::make(const Record& record, const Expr& expr) {
-  const auto build = [&](const std::vector<VarId>& original) {
-    std::vector<const FieldValue*> given(record.fields[0].label->owner->labels.size());
-    for (const FieldValue& field : record.fields) given[field.label->position] = &field;
-    std::vector<TermId> fields;
-    for (const FieldValue* field : given) {
-      fields.push_back(field != nullptr ? field_value(*field) : terms_.project(terms_.use(original[0]), fields.size()));
-    }
-    Operands parts = in_order(std::move(fields), given.size(), Direction::RightToLeft);
-    return terms_.wrap(parts.lets, terms_.add(f::Construct{lower_(expr.type), 0, std::move(parts.terms)}));
-  };
-  return record.base != nullptr ? terms_.naming({expression(*record.base)}, build) : build({});
-}
-
-TermId Elaborator::make(const GetField& get, const Expr& /*expr*/) {
-  return instantiate(terms_.project(expression(*get.record), get.label->position), get.label->quantified,
-                     get.arguments);
-}
-
-TermId Elaborator::make(const SetField& set, const Expr& /*expr*/) {
-  const Operands both = in_order({expression(*set.record), field_value(set.field)}, 2, Direction::RightToLeft);
-  return terms_.wrap(both.lets, terms_.assign(both.terms[0], set.field.label->position, both.terms[1]));
 }
 
 TermId Elaborator::make(const If& choice, const Expr& /*expr*/) {

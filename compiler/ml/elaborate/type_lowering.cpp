@@ -102,8 +102,10 @@ DataId TypeLowering::data(const Declaration& declaration) {
   }
   if (!declaration.labels.empty()) out.constructors.push_back({declaration.name, {}});
   for (const LabelInfo* label : declaration.labels) {
+    const TypeId type = scheme(label->quantified, label->type);
+    const bool link = is_link(*label);
     out.constructors[0].fields.push_back(
-        {types_.bind(scheme(label->quantified, label->type), parameters), label->writable});
+        {types_.bind(link ? link_to(type) : type, parameters), label->writable || link});
   }
   return id;
 }

@@ -15,7 +15,7 @@ std::vector<Operation> hidden_operations(const Ty& variable);
 
 class TypeLowering {
  public:
-  explicit TypeLowering(Types& types) : types_(types) {}
+  TypeLowering(Types& types, const Links& links) : types_(types), links_(links) {}
 
   // A variable that nothing constrains, or that no binder gives a meaning, becomes unit.
   TypeId operator()(Ty* type);
@@ -24,6 +24,9 @@ class TypeLowering {
   // Gives a generic variable a new meaning, for the binder that is being made.
   TypeVarId bind(Ty* variable);
   TypeId operation_type(Operation operation, TypeId subject);
+
+  [[nodiscard]] bool is_link(const LabelInfo& label) const { return links_.labels.contains(&label); }
+  TypeId link_to(TypeId type) { return types_.data(data(*links_.option), {type}); }
 
   // Its number in F. An exception gets one when it is first wanted.
   std::uint32_t number(const ConstructorInfo& constructor);
@@ -42,6 +45,7 @@ class TypeLowering {
   DataId data(const Declaration& declaration);
 
   Types& types_;
+  const Links& links_;
   std::vector<Lowered> lowered_;
   std::uint32_t epoch_ = 0;  // advances when a variable changes its meaning, which dates the types that have variables
   std::unordered_map<const Declaration*, DataId> data_;

@@ -23,6 +23,7 @@ struct ConstructorInfo;
 struct LabelInfo;
 struct Decision;
 struct Expr;
+struct FieldValue;
 struct Item;
 
 struct Path {
@@ -105,7 +106,8 @@ struct Binding {
   std::optional<SchemeExpr> scheme = {};
   std::optional<std::string> export_name = {};
   // typed
-  std::vector<Ty*> variables = {};  // what the value is abstracted over
+  std::vector<Ty*> variables = {};             // what the value is abstracted over
+  std::vector<const FieldValue*> fields = {};  // of the records that a recursive value is built from, outermost first
 
   [[nodiscard]] const Clause& clause() const { return clauses.list.front(); }
 };
@@ -122,7 +124,7 @@ struct Array     { std::vector<Expr*> parts; };
 struct Construct { Path path; Expr* argument = nullptr;
                    /* typed */ ConstructorInfo* constructor = nullptr; std::vector<Expr*> fields = {}; };
 struct FieldValue { Path path; Expr* value;
-                   /* typed */ const LabelInfo* label = nullptr; std::vector<Ty*> variables = {}; };
+                   /* typed */ const LabelInfo* label = nullptr; std::vector<Ty*> variables = {}; bool knot = false; };
 struct Record    { std::vector<FieldValue> fields; Expr* base = nullptr; };
 struct GetField  { Expr* record; Path path; /* typed */ const LabelInfo* label = nullptr; std::vector<Ty*> arguments = {}; };
 struct SetField  { Expr* record; FieldValue field; };

@@ -110,7 +110,9 @@ class TreeBuilder {
       shapes_.emplace(at, &pattern);
       for (const FieldPattern& field : record->fields) {
         out_.reads_mutable = out_.reads_mutable || field.label->writable;
-        add(row, place(Place::Step::Field, at, field.label->position), *field.pattern);
+        const PlaceId part = place(Place::Step::Field, at, field.label->position);
+        out_.places[index(part)].field = &field;
+        add(row, part, *field.pattern);
       }
     } else if (as<AnyPattern>(pattern) == nullptr) {
       row.obligations.push_back({at, &pattern});

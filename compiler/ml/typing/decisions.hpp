@@ -24,6 +24,7 @@ struct Place {
   Step step = Step::Given;
   PlaceId parent{};
   std::uint32_t position = 0;
+  const FieldPattern* field = nullptr;  // one that names it, if it is a record's
 };
 
 struct Capture {

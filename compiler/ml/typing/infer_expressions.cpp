@@ -132,7 +132,7 @@ void Inference::infer(Literal& literal, Expr& expr) {
 void Inference::infer(Variable& variable, Expr& expr) {
   if (variable.value == nullptr) variable.value = &value_named(variable.path);
   const Value& value = *variable.value;
-  if (value.unfinished == context_.functions) unsupported(expr.span, "cyclic values");
+  if (value.unfinished == context_.functions) tie_knot(expr, value);
   Ty* type = instantiate(value.type, value.quantified, variable.arguments, expr.span);
   if (value.external != nullptr && value.external->operation) {
     demands_.emplace_back(resolve(type)->parts[0], *value.external->operation);

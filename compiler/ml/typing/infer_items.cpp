@@ -293,7 +293,9 @@ void Inference::recursive_bindings(std::vector<Binding>& bindings) {
     if (binding.scheme && !functions) unsupported(binding.span, "polymorphic recursive values other than functions");
     binding.scheme ? void(declared_value(binding)) : check_pattern(clause, fresh());
     if (!binding.scheme) anticipate(*binding.value, clause.bound[0]->type);
-    if (!is_function(binding)) clause.bound[0]->unfinished = context_.functions;
+    if (is_function(binding)) continue;
+    clause.bound[0]->unfinished = context_.functions;
+    find_holders(*binding.value, {nullptr, &bindings}, binding);
   }
   for (const Binding& binding : bindings)
     context_.scope->add(binding.clause().bound[0]->name, binding.clause().bound[0]);

@@ -34,6 +34,7 @@ class Inference {
   ConstructorInfo& builtin_exception(Name name) const;
   // The exceptions that the program names, in the order met.
   [[nodiscard]] const std::vector<ConstructorInfo*>& named_exceptions() const { return named_exceptions_; }
+  [[nodiscard]] const Links& links() const { return links_; }
 
  private:
   using NamedTypes = std::vector<std::pair<Name, Ty*>>;
@@ -100,6 +101,14 @@ class Inference {
   void declare_abstract(Name name, Ty* type);
   void note_export(Binding& binding);
   void finish();
+
+  // knots.cpp
+  struct Holder {
+    FieldValue* field;
+    const std::vector<Binding>* group;
+  };
+  void find_holders(Expr& expr, Holder holder, Binding& binding);
+  void tie_knot(const Expr& mention, const Value& value);
 
   // infer_types.cpp
   void declare(TypeItem& group, Span span);
@@ -196,6 +205,8 @@ class Inference {
   std::vector<Ty*> relaxed_;
   std::vector<const Binding*> exports_;
   std::vector<ConstructorInfo*> named_exceptions_;
+  std::unordered_map<const Expr*, Holder> holders_;  // for a name in a recursive value, the nearest field around it
+  Links links_;
 };
 
 }  // namespace talc::ml

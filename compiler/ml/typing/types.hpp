@@ -7,6 +7,7 @@
 #include <limits>
 #include <span>
 #include <string>
+#include <unordered_set>
 #include <vector>
 
 #include "compiler/core/types.hpp"
@@ -92,6 +93,13 @@ struct Declaration {
   bool locally_abstract = false;
   bool regular = true;  // whether it unfolds into finitely many types
   std::vector<bool> covariant = {};
+};
+
+// A *knot* is a record's field that names a value which its `let rec` has yet to finish. Its label is a *link*: in
+// every record it holds an option, which is None until the `let rec` ends.
+struct Links {
+  const Declaration* option = nullptr;
+  std::unordered_set<const LabelInfo*> labels;
 };
 
 enum class Mismatch : std::uint8_t { None, Clash, Cycle };

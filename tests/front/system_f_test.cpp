@@ -109,6 +109,12 @@ TEST_CASE("long chains are read, checked, printed and run") {
   }
 }
 
+TEST_CASE("nested type abstractions take linear time to check") {
+  constexpr std::size_t depth = 50'000;
+  const f::Program program = read_checked("Fun a. " + repeated("Fun b. ", depth) + "fun (x: a). x");
+  CHECK(program.types.depth(program[program.root].type) == depth + 2);
+}
+
 TEST_CASE("past the limits, the refusal is clear") {
   const doctest::Contains too_deep("nested more than");
   CHECK_THROWS_WITH(read_checked(repeated("(", 1'000'000)), too_deep);

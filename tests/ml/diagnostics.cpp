@@ -94,6 +94,7 @@ TEST_CASE("unknown names") {
       {"let a = Derived.low 1", "1:9", "unbound module"},
       {"let f n = f n", "1:11", "needs `let rec`"},
       {"let a = Nome", "1:9", "unbound constructor `Nome`"},
+      {"let a = Forced 1", "1:9", "unbound constructor"},
       {"let f r = r.missing", "1:13", "unbound record field"},
       {"type t = intt", "1:10", "unbound type `intt`"},
       {"type t = A of 'a", "1:15", "not a parameter"},

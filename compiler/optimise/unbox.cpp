@@ -1,6 +1,7 @@
 // Passes the fields of an immutable record apart, to a block or to or from a function whose callers are all known,
 // where that saves making it. A result that is () or that no caller uses goes as a record with no fields.
 #include <algorithm>
+#include <unordered_set>
 #include <utility>
 
 #include "compiler/optimise/budgets.hpp"
@@ -14,12 +15,36 @@ namespace {
 constexpr std::size_t most_parameters_to_unbox = 12;
 constexpr int most_unboxing_sweeps = 8;
 
-// Decides which places hold their records in pieces. Any choice would be correct; this one is meant to be quick.
+// The types whose values `same` may compare. A program can tell such a record from one that is made again.
+class ComparedTypes {
+ public:
+  ComparedTypes(Program& program, const Census& census) : types_(program.types) {
+    for (const Census::OfVariable& variable : census.variables) {
+      if (prim_of(variable.definition) != Prim::Same) continue;
+      const TypeId subject = types_.widen(as<Primitive>(*variable.definition)->subject);
+      compared_.insert(subject);
+      has_open_ = has_open_ || (!types_.closed(subject) && types_.kind(subject) != Kind::Array);
+    }
+  }
+
+  [[nodiscard]] bool include(TypeId record) const {
+    return has_open_ || (types_.closed(record) ? compared_.contains(types_.widen(record)) : !compared_.empty());
+  }
+
+ private:
+  Types& types_;
+  std::unordered_set<TypeId> compared_;
+  bool has_open_ = false;
+};
+
+// Decides which places hold their records in pieces. A compared record must never be made again; any other choice is a
+// matter of speed.
 class BoxPlan {
  public:
   BoxPlan(Program& program, const Census& census)
       : program_(program),
         census_(census),
+        compared_(program, census),
         place_of_(census.variables.size(), nowhere),
         result_of_(census.functions.size(), nowhere) {
     find_results();
@@ -27,9 +52,11 @@ class BoxPlan {
     for (const FunctionId id : census_.order) {
       for (Block& block : program_[id].blocks) find_flows(id, block);
     }
-    for (int sweep = 0; sweep < most_unboxing_sweeps && retreat(); ++sweep) {
+    bool settled = false;
+    for (int sweep = 0; sweep < most_unboxing_sweeps && !settled; ++sweep) settled = !retreat();
+    for (Place& place : places_) {
+      place.unboxed = place.is_dropped() || (place.unboxed && !place.is_making && (settled || !place.is_compared));
     }
-    for (Place& place : places_) place.unboxed = place.is_dropped() || (place.unboxed && !place.is_record);
   }
 
   [[nodiscard]] bool is_empty() const { return std::ranges::none_of(places_, &Place::unboxed); }
@@ -47,9 +74,10 @@ class BoxPlan {
   // A parameter, the result of the functions that tail calls connect, or a MakeRecord.
   struct Place {
     bool unboxed = false;
-    bool is_record = false;
+    bool is_making = false;  // a MakeRecord
     bool is_result = false;
     bool is_used = false;
+    bool is_compared = false;
     std::uint32_t whole_uses = 0;  // those that are neither projections nor flows to other places
     bool needs_box = false;
     bool saves = false;
@@ -78,6 +106,7 @@ class BoxPlan {
     place_of_[index(variable)] = place;
     places_[place].whole_uses += census_[variable].uses;
     places_[place].is_used |= census_[variable].uses != 0 && program_[variable].type != TypeId::Unit;
+    places_[place].is_compared |= compared_.include(program_[variable].type);
   }
 
   void find_results() {
@@ -124,7 +153,7 @@ class BoxPlan {
   // A record of constants costs nothing to make.
   void find_place(const Declaration& declaration) {
     if (is<MakeRecord>(declaration) && std::ranges::any_of(declaration.arguments, &Atom::is_var)) {
-      put(declaration.results[0], add_place({.unboxed = true, .is_record = true}));
+      put(declaration.results[0], add_place({.unboxed = true, .is_making = true}));
     } else if (is<Call>(declaration)) {
       const FunctionId callee = census_.named(declaration.arguments[0]);
       if (callee != no_function && result_of_[index(callee)] != nowhere)
@@ -169,7 +198,7 @@ class BoxPlan {
   void find_savings() {
     std::vector<std::uint32_t> pending;
     for (std::uint32_t i = 0; i < places_.size(); ++i) {
-      places_[i].saves = places_[i].is_record && !places_[i].needs_box;
+      places_[i].saves = places_[i].is_making && !places_[i].needs_box;
       if (places_[i].saves) pending.push_back(i);
     }
     while (!pending.empty()) {
@@ -195,8 +224,8 @@ class BoxPlan {
     bool changed = false;
     for (std::size_t i = 0; i < places_.size(); ++i) {
       Place& place = places_[i];
-      const bool remakes = place.needs_box && (gets_box[i] || place.has_unknown_source);
-      if (!place.unboxed || place.is_record || (place.saves && !remakes)) continue;
+      const bool remakes = place.needs_box && (gets_box[i] || place.has_unknown_source || place.is_compared);
+      if (!place.unboxed || place.is_making || (place.saves && !remakes)) continue;
       place.unboxed = false;
       changed = true;
     }
@@ -205,6 +234,7 @@ class BoxPlan {
 
   Program& program_;
   const Census& census_;
+  const ComparedTypes compared_;
   std::vector<Place> places_;
   std::vector<std::uint32_t> place_of_;   // by variable
   std::vector<std::uint32_t> result_of_;  // by function

@@ -264,18 +264,23 @@ void Selector::guard(const Test& failure, Fault fault) {
     current_ = rest;
     return;
   }
+  if (leaves_function(raised)) return guard(failure, bounds ? Escape::RaiseBounds : Escape::RaiseDivision);
+  guard(failure, bounds ? Escape::HaltBounds : Escape::HaltDivision);
+}
+
+void Selector::guard(const Test& failure, Escape escape) {
   Instruction& instruction = emit(Op::Guard, {failure.left, failure.right});
   instruction.condition = failure.condition;
-  if (leaves_function(raised)) {
-    instruction.escape = bounds ? Escape::RaiseBounds : Escape::RaiseDivision;
-  } else {
-    instruction.escape = bounds ? Escape::HaltBounds : Escape::HaltDivision;
-  }
+  instruction.escape = escape;
+}
+
+Selector::Test Selector::out_of_bounds(Value sequence, Value subscript) {
+  return {Condition::AboveEqual, subscript, Value::field(sequence.temp, 0)};
 }
 
 Value Selector::element(Form form, Value sequence, Value subscript) {
   subscript = in_register(subscript, TypeId::Int);
-  guard({Condition::AboveEqual, subscript, Value::field(sequence.temp, 0)}, Fault::Bounds);
+  guard(out_of_bounds(sequence, subscript), Fault::Bounds);
   return {form, Reg::None, sequence.temp, subscript.temp};
 }
 
@@ -283,7 +288,8 @@ void Selector::new_array(TypeId element, Value length, Value fill, Value result)
   call(types_.scalar(element) ? tal::Service::NewScalars : tal::Service::NewArray, {length, fill}, {element}, {result});
 }
 
-// The checker does not know the new array's length, so each store has a guard that never fails.
+// The checker does not know the new array's length, so each store has a guard that never fails. It ignores any
+// handler, as a branch to one would make a block for each element, with all the later elements live in it.
 void Selector::make_array(TypeId type, const ir::Declaration& declaration) {
   const Values elements = values({declaration.arguments.data(), declaration.arguments.size()});
   const Value array = define(declaration.results[0]);
@@ -291,7 +297,9 @@ void Selector::make_array(TypeId type, const ir::Declaration& declaration) {
   new_array(type, Value::of(Form::Integer, elements.size()), elements[0], array);
   for (std::size_t i = 1; i < elements.size(); ++i) {
     if (elements[i] == elements[0]) continue;
-    emit(Op::Store, {element(Form::Element, array, Value::of(Form::Integer, i)), elements[i]});
+    const Value subscript = in_register(Value::of(Form::Integer, i), TypeId::Int);
+    guard(out_of_bounds(array, subscript), Escape::HaltBounds);
+    emit(Op::Store, {{Form::Element, Reg::None, array.temp, subscript.temp}, elements[i]});
   }
 }
 

@@ -105,6 +105,8 @@ class Selector {
   Value at_type(Value source, TypeId type);
   void choose(TypeId type, const ir::Declaration& declaration);
   void guard(const Test& failure, Fault fault);
+  void guard(const Test& failure, Escape escape);
+  static Test out_of_bounds(Value sequence, Value subscript);
   Value element(Form form, Value sequence, Value subscript);
   void new_array(TypeId element, Value length, Value fill, Value result);
   void make_array(TypeId element, const ir::Declaration& declaration);

@@ -127,6 +127,11 @@ TEST_CASE("the paper's translation spills without a stack") {
   check_holds(tal::print_program(generated(text, true)), {"r20"}, {"salloc", "call", "ret"});
 }
 
+TEST_CASE("filling a new array does not branch to a handler") {
+  const std::string text = "let f = fun (n: int). try array_length(make_array(n, 1, 2)) { exception e => 0 } in f 1";
+  check_holds(listing(text), {"bad_index"}, {"out_of_bounds"});
+}
+
 TEST_CASE("only what is used is emitted, and only what is printed is named") {
   const tal::NamedProgram named = generated(
       "let data unused = Unused in let data inner = Hidden(int) | Other in let data outer = Shown(string) in "

@@ -78,7 +78,7 @@ void Machine::run(const tal::Call& call) {
   if (call.target.plain(tal::Operand::Form::Import)) return call_import(static_cast<std::size_t>(call.target.value));
   const Word code = callee(call.target);
   const std::size_t stack = state_.slots.size() * sizeof(Word) + state_.callers.size() * sizeof(Activation);
-  if (stack > options_.max_stack) throw tal::runtime::Trap("out of stack");
+  if (stack > options_.max_stack) throw tal::runtime::Trap("stack overflow");
   state_.callers.push_back(state_.current);
   state_.current.frame = static_cast<std::uint32_t>(state_.slots.size());
   state_.current.variables = static_cast<std::uint32_t>(state_.variables.size());

@@ -196,7 +196,7 @@ void Machine::run(const tal::Unpack& unpack) {
   write(unpack.target, word);
   if (!keeps_types_) return;
   const std::size_t place = std::size_t{state_.current.variables} + unpack.variable;
-  if (place * sizeof(tal::TypeId) > options_.max_stack) throw tal::runtime::Trap("out of stack");
+  if (place * sizeof(tal::TypeId) > options_.max_stack) throw tal::runtime::Trap("stack overflow");
   if (state_.variables.size() <= place) state_.variables.resize(place + 1, tal::TypeId::Int);
   state_.variables[place] = package.witness;
 }

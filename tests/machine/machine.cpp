@@ -70,7 +70,7 @@ step 4
 
 TEST_CASE("limits end a run that would not") {
   CHECK(outcome("main: code[]{}. jmp main", {.max_steps = 100}) == "the step limit is reached");
-  CHECK(outcome("main: code[]{}. call main", {.max_stack = 10'000}) == "out of stack");
+  CHECK(outcome("main: code[]{}. call main", {.max_stack = 10'000}) == "stack overflow");
   CHECK(outcome("main: code[]{}. mov r1, 0x7fffffffffffffff mov r2, 0 call @new_array[int] halt[array[int]]") ==
         "out of memory");
   CHECK(outcome(R"(data chain = End | Link<chain, array[int]>

@@ -22,10 +22,6 @@ bool in_memory(const Operand& v) {
 }
 bool word_or_memory(const Operand& v) { return in_word(v) || in_memory(v); }
 bool float_or_memory(const Operand& v) { return in_float(v) || in_memory(v); }
-bool is_shift(ArithOp op) { return op == ArithOp::Shl || op == ArithOp::Shr || op == ArithOp::Sar; }
-bool commutes(ArithOp op) {
-  return op != ArithOp::Sub && op != ArithOp::FloatSub && op != ArithOp::FloatDiv && !is_shift(op);
-}
 bool is_float_equality(Condition condition) { return condition >= Condition::FloatEqual; }
 
 Operand bare(Operand v) {
@@ -184,9 +180,9 @@ class Patcher {
   void rewrite(const Arith& arith) {
     if (on_floats(arith.op)) return float_arith(arith);
     if (arith.op == ArithOp::Div || arith.op == ArithOp::Rem) return divide(arith);
-    if (is_shift(arith.op) && !arith.right.plain(Form::Integer)) return shift(arith);
+    if (shifts(arith.op) && !arith.right.plain(Form::Integer)) return shift(arith);
     auto [op, target, left, right] = arith;
-    if (is_shift(op)) right.value &= 63;
+    if (shifts(op)) right.value &= 63;
     if (op == ArithOp::Sub && is_small(right) && target != left && fits_32(-right.value)) {
       op = ArithOp::Add;
       right.value = -right.value;

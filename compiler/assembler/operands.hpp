@@ -1,4 +1,4 @@
-// Visits the registers and operands of any TAL instruction.
+// Visits the registers and operands of any TAL instruction, and answers small questions about them.
 #pragma once
 
 #include <type_traits>
@@ -63,6 +63,14 @@ void each_target(const tal::Body& body, const tal::Operation& operation, OnLabel
     for (std::uint32_t i = 0; i < table->count; ++i) on_label(body.tables[table->table + i]);
   }
 }
+
+constexpr bool commutes(tal::ArithOp op) {
+  using enum tal::ArithOp;
+  return op == Add || op == Mul || op == And || op == Or || op == Xor || op == FloatAdd || op == FloatMul ||
+         op == FloatAnd || op == FloatXor;
+}
+
+constexpr bool shifts(tal::ArithOp op) { return op >= tal::ArithOp::Shl && op <= tal::ArithOp::Sar; }
 
 inline bool fits_32(std::int64_t value) { return value == static_cast<std::int32_t>(value); }
 

@@ -6,11 +6,14 @@
 #include <boost/container/small_vector.hpp>
 #include <vector>
 
+#include "compiler/assembler/operands.hpp"
 #include "compiler/ir/syntax.hpp"
 #include "tal/syntax/instructions.hpp"
 
 namespace talc::backend {
 
+using assembler::commutes;
+using assembler::shifts;
 using tal::Reg;
 using Form = tal::Operand::Form;
 
@@ -182,12 +185,5 @@ void for_each_use(const Instruction& instruction, Visit&& visit) {
     if (operand.subscript != Temp::None) visit(operand.subscript);
   }
 }
-
-constexpr bool commutes(tal::ArithOp op) {
-  using enum tal::ArithOp;
-  return op == Add || op == Mul || op == And || op == Or || op == Xor || op == FloatAdd || op == FloatMul;
-}
-
-constexpr bool shifts(tal::ArithOp op) { return op >= tal::ArithOp::Shl && op <= tal::ArithOp::Sar; }
 
 }  // namespace talc::backend

@@ -12,7 +12,7 @@ using namespace ir;
 FunctionId add_function(Program& program, std::string name, TypeId code, std::vector<TypeVarId> variables) {
   Types& types = program.types;
   while (variables.size() < types[code].id) variables.push_back(types.fresh("a"));
-  const Type& signature = types[types.instantiate(code, types_of(types, variables))];
+  const Type& signature = types[types.instantiate(code, as_types(types, variables))];
   Function& function = program.functions.emplace_back();
   function.name = program.variable(std::move(name), code);
   function.type_parameters = std::move(variables);
@@ -45,7 +45,7 @@ void require_narrow(std::size_t fields, Span span) {
                        "Limit"});
 }
 
-std::vector<TypeId> types_of(Types& types, std::span<const TypeVarId> variables) {
+std::vector<TypeId> as_types(Types& types, std::span<const TypeVarId> variables) {
   std::vector<TypeId> result;
   result.reserve(variables.size());
   for (const TypeVarId variable : variables) result.push_back(types.var(variable));

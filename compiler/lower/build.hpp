@@ -22,7 +22,7 @@ ir::Atom add_string(ir::Program& program, std::string text);
 // Throws tal::Rejected for an object that is too wide: checking its stores takes the square of its fields.
 void require_narrow(std::size_t fields, Span span);
 
-std::vector<TypeId> types_of(Types& types, std::span<const TypeVarId> variables);
+std::vector<TypeId> as_types(Types& types, std::span<const TypeVarId> variables);
 
 // Values that exist from the start, to stand in a static of a K program until main stores the real one.
 class Placeholders {

@@ -210,7 +210,7 @@ TypeId ClosureConversion::local_type(TypeId shared) {
 }
 
 std::vector<TypeId> ClosureConversion::local_types(std::span<const TypeVarId> shared) {
-  std::vector<TypeId> types = types_of(types_, shared);
+  std::vector<TypeId> types = as_types(types_, shared);
   for (TypeId& type : types) type = local_type(type);
   return types;
 }
@@ -271,7 +271,7 @@ FunctionId ClosureConversion::add_entry(FunctionId function, std::span<const Typ
     arguments.push_back(Atom::of(value));
   }
   for (std::size_t i = 1; i < block.parameters.size(); ++i) arguments.push_back(Atom::of(block.parameters[i]));
-  block.terminator = {TailCall{types_of(types_, entry.type_parameters)}, std::move(arguments), {}, entry.span};
+  block.terminator = {TailCall{as_types(types_, entry.type_parameters)}, std::move(arguments), {}, entry.span};
   return id;
 }
 

@@ -99,7 +99,7 @@ class FlatConversion final : public ClosureConversion {
     types_.data_types.push_back({"env" + std::to_string(id),
                                  static_cast<std::uint32_t>(group.type_variables.size()),
                                  {std::move(constructor)}});
-    return types_.data(static_cast<DataId>(id), types_of(types_, group.type_variables));
+    return types_.data(static_cast<DataId>(id), as_types(types_, group.type_variables));
   }
 
   FunctionId add_closure_entry(const Group& group, FunctionId function) {

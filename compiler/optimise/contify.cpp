@@ -161,7 +161,7 @@ void make_loops(Workspace& work) {
     const auto repeats = [&](const Block& block) {
       const TailCall* call = as<TailCall>(block.terminator);
       return call != nullptr && block.terminator.arguments[0] == Atom::of(function.name) &&
-             call->types == as_types(program, function.type_parameters);
+             call->types == as_types(program.types, function.type_parameters);
     };
     if (std::ranges::none_of(function.blocks, repeats)) continue;
     const BlockId head = open_entry(program, function);

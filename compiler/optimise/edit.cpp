@@ -71,12 +71,6 @@ std::vector<TypeId> types_of(const Program& program, const Vars& variables) {
   return types;
 }
 
-std::vector<TypeId> as_types(Program& program, const std::vector<TypeVarId>& variables) {
-  std::vector<TypeId> types;
-  for (const TypeVarId variable : variables) types.push_back(program.types.var(variable));
-  return types;
-}
-
 VarId twin(Program& program, VarId variable) {
   return program.variable(program[variable].name, program[variable].type);
 }

@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "compiler/lower/build.hpp"
 #include "compiler/optimise/workspace.hpp"
 
 namespace talc::optimise {
@@ -37,7 +38,7 @@ bool passes_results(const Program& program, const Vars& results, const Atoms& at
 
 Atoms atoms_of(const Vars& variables);
 std::vector<TypeId> types_of(const Program& program, const Vars& variables);
-std::vector<TypeId> as_types(Program& program, const std::vector<TypeVarId>& variables);
+using lower::as_types;
 
 // Visits the blocks of the functions that this block defines, at any depth, each with its function.
 template <class Visit>

@@ -123,7 +123,7 @@ class ArityPlan {
     const auto instantiated = [&](TypeId code, const std::vector<TypeId>& arguments) {
       relate_parts(code, types_.instantiate(code, arguments));
     };
-    instantiated(program_[function.name].type, as_types(program_, function.type_parameters));
+    instantiated(program_[function.name].type, as_types(types_, function.type_parameters));
     for (Block& block : function.blocks) {
       for_each_binder(program_, block, [&](VarId variable) { relate_fields(program_[variable].type); });
       for_each_call(block, [&](CallView call) { instantiated(program_.type_of(call.arguments[0]), call.types); });
@@ -239,7 +239,7 @@ class ArityRaiser {
     Function wrapper{.span = original.span};
     for (const TypeVarId variable : original.type_parameters)
       wrapper.type_parameters.push_back(types_.fresh(types_.name(variable)));
-    const std::vector<TypeId> types = as_types(program_, wrapper.type_parameters);
+    const std::vector<TypeId> types = as_types(types_, wrapper.type_parameters);
     const TypeId outer = types_.instantiate(map_parts(program_[original.name].type), types);
     const TypeId inner = returned_code(types_, outer);
     const VarId partial = program_.variable("", inner);

@@ -94,8 +94,10 @@ class Uncurrier {
   Terminator call_of_worker(const Chain& chain, VarId worker) {
     Atoms arguments = atoms_of(chain.parameters);
     arguments.insert(arguments.begin(), Atom::of(worker));
-    return {
-        TailCall{as_types(program_, chain.type_parameters)}, std::move(arguments), {}, program_[chain.links[0]].span};
+    return {TailCall{as_types(program_.types, chain.type_parameters)},
+            std::move(arguments),
+            {},
+            program_[chain.links[0]].span};
   }
 
   // Whether the chain is a wrapper already. Its worker may since have lost parameters; then the inliner serves.

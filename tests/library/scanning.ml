@@ -10,7 +10,8 @@ let scans name show inputs format = each name Fun.id inputs (shown (pair show st
     let value = format from in
     (value, Scanf.bscanf from "%[^~]" Fun.id)))
 
-let integers = [ ""; "12"; "-3 x"; "+4"; "1_000,"; "007"; " 5"; "-"; "x"; "0x1F"; "-0b11"; "0o17"; "99999999999999999999" ]
+let integers =
+  [ ""; "12"; "-3 x"; "+4"; "1_000,"; "007"; " 5"; "-"; "x"; "0x1F"; "-0b11"; "0o17"; "99999999999999999999" ]
 
 let () =
   let open Scanf in

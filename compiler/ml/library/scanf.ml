@@ -91,7 +91,8 @@ let __integer parse from conversion width =
     let first = __next_char from in
     if __digit_value first >= base then __refuse from (Printf.sprintf "character %C is not a %s digit" first name);
     __accept_digits token base in
-  let prefixed mark base = __accept token (fun c -> Char.lowercase_ascii c = mark) && (__accept_digits token base; true) in
+  let prefixed mark base =
+    __accept token (fun c -> Char.lowercase_ascii c = mark) && (__accept_digits token base; true) in
   if conversion = 'd' || conversion = 'i' then __accept_sign token;
   let prefix =
     match conversion with

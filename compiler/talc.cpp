@@ -119,6 +119,11 @@ class CommandLine {
 
 }  // namespace
 
+// For jemalloc, where it is linked. The process is brief, so memory that it frees is better reused than given back.
+extern "C" {
+const char* malloc_conf = "narenas:1,dirty_decay_ms:-1,oversize_threshold:0";
+}
+
 int main(int argc, char** argv) {
   // The work is on a second thread only for its stack. A second arena would grow by a system call a page.
   mallopt(M_ARENA_MAX, 1);

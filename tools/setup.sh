@@ -3,7 +3,7 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
-build_packages=(g++ cmake ninja-build libboost-dev nlohmann-json3-dev libcli11-dev libfmt-dev libzydis-dev)
+build_packages=(g++ cmake ninja-build libboost-dev nlohmann-json3-dev libcli11-dev libfmt-dev libzydis-dev libjemalloc-dev)
 test_packages=(doctest-dev python3 git binutils file dpkg-dev pkg-config gdb ocaml-nox time chromium)
 
 # need_packages NAME...

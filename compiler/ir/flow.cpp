@@ -100,6 +100,7 @@ std::vector<std::uint32_t> immediate_dominators(const PointGraph& graph) {
 
 std::vector<BlockId> reverse_postorder(const Function& function) {
   if (function.blocks.size() == 1) return {BlockId::Entry};
+  prefetch(function);
   std::vector<BlockId> order;
   order.reserve(function.blocks.size());
   struct Step {

@@ -8,6 +8,20 @@
 
 namespace talc::ir {
 
+// Starts loading all of a function at once. A large program outgrows the cache, and a walk would wait for each part in
+// turn.
+inline void prefetch(const Function& function) {
+  // g++ removes a loop that holds nothing but __builtin_prefetch.
+  const auto load = [](const auto& part) { asm volatile("prefetcht0 (%0)" : : "r"(&part)); };
+  for (const Block& block : function.blocks) {
+    for (const Declaration& declaration : block.declarations) {
+      load(declaration);
+      load(declaration.span);
+    }
+    for (const Edge& edge : block.terminator.edges) load(edge.arguments);
+  }
+}
+
 // The blocks that can be reached. Each comes after its dominators. Of a block's successors, earlier
 // edges tend to come first, and the handler last.
 std::vector<BlockId> reverse_postorder(const Function& function);

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "compiler/ir/flow.hpp"
+
 namespace talc::optimise {
 namespace {
 
@@ -68,6 +70,7 @@ class CensusTaker {
   }
 
   std::uint32_t walk(FunctionId id) {
+    prefetch(program_[id]);
     census_.order.push_back(id);
     inside_[index(id)] = 1;
     std::uint32_t number = 0;

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "compiler/ir/effects.hpp"
+#include "compiler/ir/flow.hpp"
 #include "compiler/optimise/edit.hpp"
 #include "compiler/optimise/passes.hpp"
 
@@ -116,6 +117,7 @@ class DeadCode {
 
   void scan(FunctionId id) {
     const Function& function = program_[id];
+    prefetch(function);
     at_stake_.insert(at_stake_.end(), function.blocks[0].parameters.begin(), function.blocks[0].parameters.end());
     for (const Block& block : function.blocks) {
       for (const Declaration& declaration : block.declarations) scan(declaration);

@@ -57,6 +57,7 @@ class Simplifier {
   }
 
   void visit(FunctionId id) {
+    prefetch(program_[id]);
     if (is_settled(id)) return;
     Function& function = program_[id];
     if (function.blocks.size() == 1) {

@@ -64,6 +64,7 @@ bool Workspace::run(Pass pass) {
   pass(*this);
   if (touched_.empty()) return false;
   for (const FunctionId function : touched_) {
+    prefetch(program[function]);
     if (!is_plainly_sorted(program[function])) sort_blocks(program[function]);
   }
   touched_.clear();

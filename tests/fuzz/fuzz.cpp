@@ -10,6 +10,7 @@
 #include <string>
 
 #include "compiler/driver/pipeline.hpp"
+#include "compiler/driver/views.hpp"
 #include "tal/report/verdict.hpp"
 
 namespace {
@@ -17,7 +18,8 @@ namespace {
 constexpr std::string_view target = TAL_FUZZ_TARGET;
 
 std::string compiled(const std::string& path, std::string_view source) {
-  talc::driver::Compilation compilation({.check_stages = true});
+  talc::driver::Compilation compilation({.check_stages = true, .style = {.explain = true}});
+  compilation.language = talc::driver::language_of(path).value();
   try {
     compilation.add(path, source);
     compilation.reach(talc::driver::Stage::Object);
@@ -57,7 +59,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   if (target == "object") {
     tal::check_object(input);
   } else if (target == "checker") {
-    tal::check_object(wrapped(input));
+    tal::check_object(wrapped(input), {.explain = true});
   } else {
     compiled("input." + std::string(target), input);
   }

@@ -56,4 +56,4 @@ target_link_libraries(talrun PRIVATE tal_runtime CLI11::CLI11)
 tal_build_quickly(talrun)
 
 add_executable(bench_host EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/bench/host/host.c)
-target_link_libraries(bench_host PRIVATE tal::static)
+target_link_libraries(bench_host PRIVATE tal::static ${CMAKE_DL_LIBS})

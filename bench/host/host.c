@@ -1,9 +1,11 @@
-/* Times calls and loads through libtal, and shows that 100,000 loads leave nothing behind.
+/* Times calls and loads through libtal, beside those of an unchecked C library, and shows that 100,000 loads leave
+ * nothing behind.
  *
- *   bench_host PLUGIN.o     from plugin.tal
+ *   bench_host PLUGIN.o PEER.so     from plugin.tal and peer.c; tools/benchmark does it all
  */
 #define _POSIX_C_SOURCE 200809L
 
+#include <dlfcn.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/resource.h>
@@ -74,6 +76,27 @@ static void cycle(struct job* job) {
   tal_instance_free(instance);
 }
 
+static const char* peer_path;
+static int64_t (*peer_add)(int64_t, int64_t);
+
+static void* open_peer(void) {
+  void* const library = dlopen(peer_path, RTLD_NOW);
+  if (library == NULL) {
+    fprintf(stderr, "bench_host: %s\n", dlerror());
+    exit(1);
+  }
+  *(void**)&peer_add = dlsym(library, "add");
+  return library;
+}
+
+static void peer_call(struct job* job) { peer_add(job->arguments[0].integer, job->arguments[1].integer); }
+
+static void peer_cycle(struct job* job) {
+  void* const library = open_peer();
+  peer_call(job);
+  dlclose(library);
+}
+
 /* Nanoseconds for one step, in the median batch. */
 static double median(void (*step)(struct job*), struct job* job, int steps) {
   enum { batches = 20000 };
@@ -94,9 +117,9 @@ static void time_calls(const char* label, struct job job) {
 }
 
 int main(int argc, char** argv) {
-  FILE* const file = argc == 2 ? fopen(argv[1], "rb") : NULL;
+  FILE* const file = argc == 3 ? fopen(argv[1], "rb") : NULL;
   if (file == NULL) {
-    fputs("usage: bench_host PLUGIN.o\n", stderr);
+    fputs("usage: bench_host PLUGIN.o PEER.so\n", stderr);
     return 2;
   }
   object_size = fread(object, 1, sizeof object, file);
@@ -113,6 +136,12 @@ int main(int argc, char** argv) {
   time_calls("call, with a string of 37 bytes",
              (struct job){.name = "length", .type = "(string) -> int", .arguments = {line}, .count = 1});
   time_calls("call that calls a host function", (struct job){.name = "call_host", .type = "(int) -> int", .count = 1});
+
+  peer_path = argv[2];
+  void* const library = open_peer();
+  printf("%-42s %6.1f ns\n", "call of C", median(peer_call, &add, 500));
+  dlclose(library);
+  printf("%-42s %6.1f us\n", "dlopen, call and dlclose", median(peer_cycle, &add, 1) / 1000);
 
   const long before = peak_kilobytes();
   printf("%-42s %6.1f us\n", "check, load, instantiate, call and unload", median(cycle, &add, 5) / 1000);

@@ -157,6 +157,8 @@ Word* Heap::allocate_large(std::size_t words, bool scanned, Word fill) {
   const auto pages = static_cast<std::uint32_t>(divide_up(words, page_words));
   Page* const span = &new_span(
       {.extent = words, .cell_words = words, .inverse = 1, .pages = pages, .size_class = large, .scanned = scanned});
+  // Free pages that were too few for it would otherwise stay in memory beside it, as when an array is grown by copying.
+  if (words >= megabyte_words / 2 && !span[pages - 1].stale) space_.give_back(nursery_ / page_words);
   young_.push_back(span);
   allocated_ += words;
   Word* const object = space_.words() + span->first_word();

@@ -64,6 +64,7 @@ void Space::release(Page& span) {
 }
 
 void Space::give_back(std::size_t spare) {
+  if (idle_ <= spare) return;
   const std::span<Page> table(pages(), used_pages_);
   const auto idle = [](const Page& page) { return page.pages == 0 && page.stale; };
   const auto address = [&](auto page) { return heap_.begin + static_cast<Word>(page - table.begin()) * page_bytes; };

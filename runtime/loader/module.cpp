@@ -35,8 +35,7 @@ std::string_view name_of(Crossing crossing) {
 }
 
 // The verifier has seen to it that each parameter has a type and a register.
-Port port_of(const Object& object, std::string_view name, const Signature& signature, std::uint32_t entry) {
-  const Types& types = object.program.types;
+Port port_of(const Types& types, std::string_view name, const Signature& signature, std::uint32_t entry) {
   const Reg result = signature.result == TypeId::Float ? float_reg(1) : r1;
   Port port{name, "(", {}, parameter_of(types, signature.result, result), entry};
   unsigned words = 0;
@@ -81,10 +80,10 @@ Module::Module(std::string_view file) {
   verify_object(file, object_);
   types_at_load_ = object_.program.types.stored();
   for (const Import& need : object_.program.imports)
-    imports_.push_back(port_of(object_, need.name, need.signature, {}));
+    imports_.push_back(port_of(object_.program.types, need.name, need.signature, {}));
   for (const Export& offer : object_.program.exports)
-    exports_.push_back(
-        port_of(object_, offer.name, offer.signature, object_.program.blocks[index(offer.block)].span.begin));
+    exports_.push_back(port_of(object_.program.types, offer.name, offer.signature,
+                               object_.program.blocks[index(offer.block)].span.begin));
   symbols_ = optional_section(file, ".symtab");
   symbol_names_ = optional_section(file, ".strtab");
 }

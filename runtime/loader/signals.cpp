@@ -31,10 +31,10 @@ Displaced& displaced_for(int signal) {
 }
 
 // A displaced handler may pass the signal back to one of ours. uc_link, which the kernel clears and then
-// ignores, notes the level last tried, so that each round goes to an older handler.
+// ignores, notes the level last tried, from 1, so that each round goes to an older handler.
 void forward(std::size_t level, int signal, siginfo_t* info, ucontext_t* machine) {
   const Word tried = address_of(machine->uc_link);
-  const std::size_t left = std::min<std::size_t>(level + 1, tried - 1);
+  const std::size_t left = tried == 0 ? level + 1 : std::min<std::size_t>(level + 1, tried - 1);
   machine->uc_link = pointer_to<ucontext_t>(left);
   Action action{};
   if (left > 0) {

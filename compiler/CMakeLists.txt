@@ -2,12 +2,18 @@ find_package(Threads REQUIRED)
 
 # What a large program's compile time goes through.
 add_library(talc_compiler STATIC)
-tal_add_folders(talc_compiler core f ir lower optimise backend assembler ml ml/syntax ml/typing ml/elaborate)
-tal_embed(talc_compiler talc::ml::embedded_library ${CMAKE_CURRENT_SOURCE_DIR}/ml/library/*.ml)
+tal_add_folders(talc_compiler
+  calculi/core calculi/f calculi/ir
+  1-front/ml 1-front/ml/syntax 1-front/ml/typing 1-front/ml/elaborate
+  2-passes/lower 2-passes/optimise 2-passes/optimise/analyses 2-passes/optimise/calls 2-passes/optimise/flow
+  2-passes/optimise/records 2-passes/optimise/scalars
+  3-backend 3-backend/select 3-backend/registers 3-backend/layout
+  4-assembler)
+tal_embed(talc_compiler talc::ml::embedded_library ${CMAKE_CURRENT_SOURCE_DIR}/1-front/ml/library/*.ml)
 
 # The rest of the same library.
 add_library(talc_tools OBJECT)
-tal_add_folders(talc_tools sf rkt lam dynamic cam machine driver explore)
+tal_add_folders(talc_tools 1-front/common 1-front/sf 1-front/rkt 1-front/lam machines/cam machines/tal driver explore)
 tal_embed(talc_tools talc::explore::page_files ${CMAKE_CURRENT_SOURCE_DIR}/explore/page/*)
 target_sources(talc_compiler PRIVATE $<TARGET_OBJECTS:talc_tools>)
 

@@ -4,10 +4,10 @@
 #include <cstdlib>
 #include <map>
 
-#include "compiler/core/large_stack.hpp"
+#include "compiler/calculi/core/large_stack.hpp"
 #include "compiler/driver/commands.hpp"
 #include "compiler/explore/command.hpp"
-#include "tal/report/command_line.hpp"
+#include "verifier/command_line/options.hpp"
 
 namespace {
 

@@ -2,9 +2,9 @@ include(GNUInstallDirs)
 find_package(Threads REQUIRED)
 
 # The load path: the verifier and the standard library only.
-add_library(tal_loader STATIC show.cpp standard.cpp loader/gates.S)
-tal_add_folders(tal_loader collector loader)
-target_include_directories(tal_loader PUBLIC ${PROJECT_SOURCE_DIR})
+add_library(tal_loader STATIC trusted/loader/gates.S)
+tal_add_folders(tal_loader trusted/collector trusted/loader trusted/standard)
+tal_may_include(tal_loader runtime/trusted)
 target_link_libraries(tal_loader PUBLIC tal_verifier Threads::Threads)
 # So that gdb finds them in a stripped program too.
 target_link_options(tal_loader INTERFACE
@@ -12,7 +12,8 @@ target_link_options(tal_loader INTERFACE
 
 # libtal, in both forms, holds all of the load path.
 add_library(tal_api OBJECT)
-tal_add_folders(tal_api libtal)
+tal_add_folders(tal_api trusted/boundary)
+tal_may_include(tal_api runtime/libtal/tal.h)
 target_link_libraries(tal_api PRIVATE tal_loader)
 target_compile_definitions(tal_api PRIVATE TAL_VERSION="${PROJECT_VERSION}")
 set_target_properties(tal_loader tal_api PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
@@ -38,7 +39,8 @@ set_target_properties(tal_shared PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION
 # What `talc build --exe` copies. Sanitizers can't be linked statically.
 set(TAL_RUNNER_DIR libexec/tal)
 set(TAL_RUNNER_DIR ${TAL_RUNNER_DIR} PARENT_SCOPE)
-add_executable(tal-runner runner.cpp program.cpp)
+add_executable(tal-runner commands/executable_main.cpp commands/whole_program.cpp)
+target_include_directories(tal-runner PRIVATE ${PROJECT_SOURCE_DIR})
 target_link_libraries(tal-runner PRIVATE tal_loader)
 target_compile_options(tal-runner PRIVATE -fPIC)
 set_target_properties(tal-runner PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR}/${TAL_RUNNER_DIR})
@@ -47,11 +49,12 @@ if(NOT CMAKE_CXX_FLAGS MATCHES "-fsanitize")
 endif()
 
 # For the tools: the load path, with refusals in words.
-add_library(tal_runtime STATIC program.cpp run.cpp executable.cpp)
+add_library(tal_runtime STATIC commands/whole_program.cpp commands/run_object.cpp commands/executable.cpp)
+target_include_directories(tal_runtime PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(tal_runtime PUBLIC tal_loader tal_text)
 target_compile_definitions(tal_runtime PRIVATE TAL_RUNNER_FROM_BIN="../${TAL_RUNNER_DIR}/tal-runner")
 
-add_executable(talrun talrun.cpp)
+add_executable(talrun commands/talrun.cpp)
 target_link_libraries(talrun PRIVATE tal_runtime CLI11::CLI11)
 tal_build_quickly(talrun)
 

@@ -4,20 +4,21 @@ include(${CMAKE_CURRENT_SOURCE_DIR}/build.cmake)
 
 # The load path: the standard library and Variant2 only.
 add_library(tal_verifier STATIC)
-tal_add_folders(tal_verifier tal/syntax tal/check tal/binary)
-target_include_directories(tal_verifier PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+tal_add_folders(tal_verifier trusted/syntax trusted/check trusted/binary)
+tal_may_include(tal_verifier verifier/trusted)
 target_link_libraries(tal_verifier PUBLIC Boost::headers)
 set_target_properties(tal_verifier PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
 
 # Beside it: source files, the text notation, and reports.
 add_library(tal_text STATIC)
-tal_add_folders(tal_text tal/source tal/text tal/report)
+tal_add_folders(tal_text source text command_line report report/refusals report/lessons report/derivations)
+tal_may_include(tal_text verifier)
 target_link_libraries(tal_text PUBLIC tal_verifier fmt::fmt nlohmann_json::nlohmann_json)
 target_compile_definitions(tal_text PUBLIC TAL_VERSION="${PROJECT_VERSION}")
 
 find_package(zydis REQUIRED)
 add_library(tal_listing STATIC)
-tal_add_folders(tal_listing tal/listing)
+tal_add_folders(tal_listing disassembly)
 target_link_libraries(tal_listing PUBLIC tal_text PRIVATE Zydis::Zydis)
 
 # Adds `std::span<const tal::EmbeddedFile> FUNCTION()` to a target. It gives the text files that match a pattern, by name.

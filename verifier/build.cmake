@@ -37,6 +37,23 @@ function(tal_add_folders target)
   set_target_properties(${target} PROPERTIES UNITY_BUILD ${TAL_UNITY} UNITY_BUILD_MODE GROUP)
 endfunction()
 
+# Lets a target, and what links it, include these parts of the project. Each is a link in a folder of the target's
+# own, so including anything else fails to compile. A part is named from the project's root.
+function(tal_may_include target)
+  foreach(part ${ARGN})
+    string(REGEX REPLACE "^verifier" "." inside ${part})
+    if(inside STREQUAL part)
+      set(inside ../${part})
+    endif()
+    cmake_path(SET source NORMALIZE ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/${inside})
+    set(link ${CMAKE_BINARY_DIR}/visible/${target}/${part})
+    cmake_path(GET link PARENT_PATH parent)
+    file(MAKE_DIRECTORY ${parent})
+    file(CREATE_LINK ${source} ${link} SYMBOLIC)
+  endforeach()
+  target_include_directories(${target} PUBLIC ${CMAKE_BINARY_DIR}/visible/${target})
+endfunction()
+
 # For targets whose speed nobody waits on: a release build optimises them less, and is done sooner.
 function(tal_build_quickly)
   foreach(target ${ARGN})

@@ -9,7 +9,7 @@ endforeach()
 string(REGEX MATCH "^(.*)::(.*)$" matched ${FUNCTION})
 file(WRITE ${OUTPUT} "#include <span>
 
-#include \"tal/source/embedded.hpp\"
+#include \"verifier/source/embedded.hpp\"
 
 namespace ${CMAKE_MATCH_1} {
 std::span<const tal::EmbeddedFile> ${CMAKE_MATCH_2}() {

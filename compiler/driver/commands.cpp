@@ -2,11 +2,11 @@
 
 #include <fmt/format.h>
 
-#include "compiler/machine/evaluate.hpp"
-#include "runtime/executable.hpp"
-#include "runtime/program.hpp"
-#include "runtime/run.hpp"
-#include "tal/source/files.hpp"
+#include "compiler/machines/tal/evaluate.hpp"
+#include "runtime/commands/executable.hpp"
+#include "runtime/commands/run_object.hpp"
+#include "runtime/commands/whole_program.hpp"
+#include "verifier/source/files.hpp"
 
 namespace talc::driver {
 

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "compiler/driver/views.hpp"
-#include "runtime/limits.hpp"
+#include "runtime/trusted/limits.hpp"
 
 namespace talc::driver {
 

@@ -4,9 +4,9 @@
 
 #include <map>
 
-#include "tal/binary/object.hpp"
-#include "tal/listing/disassemble.hpp"
-#include "tal/text/printer.hpp"
+#include "verifier/disassembly/disassemble.hpp"
+#include "verifier/text/printer.hpp"
+#include "verifier/trusted/binary/object.hpp"
 
 namespace talc::driver {
 namespace {

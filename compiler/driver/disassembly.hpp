@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "tal/text/names.hpp"
+#include "verifier/text/names.hpp"
 
 namespace talc::driver {
 

@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "compiler/driver/commands.hpp"
-#include "tal/source/files.hpp"
+#include "verifier/source/files.hpp"
 
 namespace talc::driver {
 namespace {

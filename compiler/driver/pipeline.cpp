@@ -2,18 +2,18 @@
 
 #include <stdexcept>
 
-#include "compiler/assembler/assembler.hpp"
-#include "compiler/backend/backend.hpp"
-#include "compiler/f/check.hpp"
-#include "compiler/f/explain.hpp"
-#include "compiler/ir/check.hpp"
-#include "compiler/lam/front_end.hpp"
-#include "compiler/lower/passes.hpp"
-#include "compiler/ml/front_end.hpp"
-#include "compiler/optimise/optimise.hpp"
-#include "compiler/rkt/front_end.hpp"
-#include "compiler/sf/parser.hpp"
-#include "tal/text/parser.hpp"
+#include "compiler/1-front/lam/front_end.hpp"
+#include "compiler/1-front/ml/front_end.hpp"
+#include "compiler/1-front/rkt/front_end.hpp"
+#include "compiler/1-front/sf/parser.hpp"
+#include "compiler/2-passes/lower/passes.hpp"
+#include "compiler/2-passes/optimise/optimise.hpp"
+#include "compiler/3-backend/backend.hpp"
+#include "compiler/4-assembler/assembler.hpp"
+#include "compiler/calculi/f/check.hpp"
+#include "compiler/calculi/f/explain.hpp"
+#include "compiler/calculi/ir/check.hpp"
+#include "verifier/text/parser.hpp"
 
 namespace talc::driver {
 namespace {

@@ -6,10 +6,10 @@
 #include <string_view>
 #include <vector>
 
-#include "compiler/f/syntax.hpp"
-#include "compiler/ir/syntax.hpp"
-#include "tal/report/tool.hpp"
-#include "tal/report/verdict.hpp"
+#include "compiler/calculi/f/syntax.hpp"
+#include "compiler/calculi/ir/syntax.hpp"
+#include "verifier/command_line/tool_main.hpp"
+#include "verifier/report/refusals/verdict.hpp"
 
 namespace talc::driver {
 

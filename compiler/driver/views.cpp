@@ -3,15 +3,15 @@
 #include <algorithm>
 #include <cctype>
 
-#include "compiler/backend/backend.hpp"
-#include "compiler/cam/machine.hpp"
+#include "compiler/3-backend/backend.hpp"
+#include "compiler/calculi/f/evaluate.hpp"
+#include "compiler/calculi/f/print.hpp"
+#include "compiler/calculi/ir/evaluate.hpp"
+#include "compiler/calculi/ir/print.hpp"
 #include "compiler/driver/disassembly.hpp"
-#include "compiler/f/evaluate.hpp"
-#include "compiler/f/print.hpp"
-#include "compiler/ir/evaluate.hpp"
-#include "compiler/ir/print.hpp"
-#include "compiler/machine/evaluate.hpp"
-#include "tal/text/printer.hpp"
+#include "compiler/machines/cam/machine.hpp"
+#include "compiler/machines/tal/evaluate.hpp"
+#include "verifier/text/printer.hpp"
 
 namespace talc::driver {
 

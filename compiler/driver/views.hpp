@@ -7,7 +7,7 @@
 #include <string_view>
 
 #include "compiler/driver/pipeline.hpp"
-#include "runtime/standard.hpp"
+#include "runtime/trusted/standard/standard.hpp"
 
 namespace talc::driver {
 

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "compiler/explore/page.hpp"
-#include "tal/source/files.hpp"
+#include "verifier/source/files.hpp"
 
 namespace talc::explore {
 

@@ -4,12 +4,12 @@
 
 #include <algorithm>
 
-#include "compiler/assembler/encode.hpp"
+#include "compiler/4-assembler/encode.hpp"
+#include "compiler/calculi/f/print.hpp"
+#include "compiler/calculi/ir/print.hpp"
 #include "compiler/driver/disassembly.hpp"
 #include "compiler/driver/views.hpp"
-#include "compiler/f/print.hpp"
-#include "compiler/ir/print.hpp"
-#include "tal/text/printer.hpp"
+#include "verifier/text/printer.hpp"
 
 namespace talc::explore {
 namespace {

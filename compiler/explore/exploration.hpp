@@ -9,7 +9,7 @@
 #include "compiler/driver/pipeline.hpp"
 #include "compiler/explore/graph.hpp"
 #include "compiler/explore/recording.hpp"
-#include "tal/report/derivation.hpp"
+#include "verifier/report/derivations/derivation.hpp"
 
 namespace talc::explore {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <map>
 
-#include "tal/report/wording.hpp"
-#include "tal/text/printer.hpp"
+#include "verifier/report/refusals/evidence_text.hpp"
+#include "verifier/text/printer.hpp"
 
 namespace talc::explore {
 namespace {

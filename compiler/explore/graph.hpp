@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "tal/text/names.hpp"
+#include "verifier/text/names.hpp"
 
 namespace talc::explore {
 

@@ -5,7 +5,7 @@
 #include <string>
 
 #include "compiler/explore/exploration.hpp"
-#include "tal/source/embedded.hpp"
+#include "verifier/source/embedded.hpp"
 
 namespace talc::explore {
 

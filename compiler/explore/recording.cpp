@@ -4,7 +4,7 @@
 
 #include <utility>
 
-#include "tal/check/refusal.hpp"
+#include "verifier/trusted/check/refusal.hpp"
 
 namespace talc::explore {
 namespace {

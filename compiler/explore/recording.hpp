@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "compiler/machine/snapshot.hpp"
+#include "compiler/machines/tal/snapshot.hpp"
 
 namespace talc::explore {
 

@@ -4,16 +4,16 @@
 
 #include <cstdlib>
 
-#include "compiler/assembler/assembler.hpp"
-#include "compiler/backend/backend.hpp"
-#include "compiler/ir/check.hpp"
-#include "compiler/ir/evaluate.hpp"
-#include "compiler/lower/passes.hpp"
-#include "runtime/run.hpp"
-#include "tal/text/check_program.hpp"
+#include "compiler/2-passes/lower/passes.hpp"
+#include "compiler/3-backend/backend.hpp"
+#include "compiler/4-assembler/assembler.hpp"
+#include "compiler/calculi/ir/check.hpp"
+#include "compiler/calculi/ir/evaluate.hpp"
+#include "runtime/commands/run_object.hpp"
 #include "tests/backend/random_program.hpp"
 #include "tests/support/console.hpp"
 #include "tests/support/process.hpp"
+#include "verifier/text/check_program.hpp"
 
 namespace talc::backend_test {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include "compiler/ir/syntax.hpp"
+#include "compiler/calculi/ir/syntax.hpp"
 
 namespace talc::backend_test {
 

@@ -3,12 +3,12 @@
 
 #include <algorithm>
 
-#include "compiler/assembler/assembler.hpp"
-#include "compiler/backend/backend.hpp"
+#include "compiler/2-passes/lower/passes.hpp"
+#include "compiler/3-backend/backend.hpp"
+#include "compiler/4-assembler/assembler.hpp"
 #include "compiler/driver/pipeline.hpp"
-#include "compiler/lower/passes.hpp"
-#include "tal/text/printer.hpp"
 #include "tests/support/process.hpp"
+#include "verifier/text/printer.hpp"
 
 namespace talc::backend_test {
 namespace {

@@ -1,8 +1,8 @@
 #include <doctest/doctest.h>
 
 #include "compiler/driver/views.hpp"
-#include "tal/source/files.hpp"
 #include "tests/support/process.hpp"
+#include "verifier/source/files.hpp"
 
 namespace tests {
 namespace {

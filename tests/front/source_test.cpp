@@ -1,8 +1,8 @@
 #include <doctest/doctest.h>
 
-#include "tal/source/diagnostic.hpp"
-#include "tal/source/unicode.hpp"
 #include "tests/support/process.hpp"
+#include "verifier/source/diagnostic.hpp"
+#include "verifier/source/unicode.hpp"
 
 namespace tests {
 namespace {

@@ -2,14 +2,14 @@
 
 #include <set>
 
-#include "compiler/core/type_printer.hpp"
-#include "compiler/f/evaluate.hpp"
-#include "compiler/f/explain.hpp"
-#include "compiler/f/print.hpp"
-#include "compiler/sf/lexer.hpp"
-#include "tal/source/files.hpp"
+#include "compiler/1-front/common/lexer.hpp"
+#include "compiler/calculi/core/type_printer.hpp"
+#include "compiler/calculi/f/evaluate.hpp"
+#include "compiler/calculi/f/explain.hpp"
+#include "compiler/calculi/f/print.hpp"
 #include "tests/support/console.hpp"
 #include "tests/support/routes.hpp"
+#include "verifier/source/files.hpp"
 
 namespace tests {
 namespace {
@@ -118,7 +118,7 @@ TEST_CASE("nested type abstractions take linear time to check") {
 TEST_CASE("past the limits, the refusal is clear") {
   const doctest::Contains too_deep("nested more than");
   CHECK_THROWS_WITH(read_checked(repeated("(", 1'000'000)), too_deep);
-  CHECK_THROWS_WITH(read_checked(repeated("1+", sf::max_nesting + 1) + "1"), too_deep);
+  CHECK_THROWS_WITH(read_checked(repeated("1+", front::max_nesting + 1) + "1"), too_deep);
   const std::string exploding = "let type t[a] = (a, a) in " + repeated("let type t[a] = t[t[a]] in ", 40) + "1";
   CHECK_THROWS_WITH(read_checked(exploding), doctest::Contains("types"));
 }

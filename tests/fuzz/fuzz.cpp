@@ -11,7 +11,7 @@
 
 #include "compiler/driver/pipeline.hpp"
 #include "compiler/driver/views.hpp"
-#include "tal/report/verdict.hpp"
+#include "verifier/report/refusals/verdict.hpp"
 
 namespace {
 

@@ -6,7 +6,7 @@
 
 #include <cstdlib>
 
-#include "compiler/f/evaluate.hpp"
+#include "compiler/calculi/f/evaluate.hpp"
 #include "tests/support/console.hpp"
 #include "tests/support/routes.hpp"
 

@@ -1,9 +1,9 @@
 #include <algorithm>
 #include <optional>
 
-#include "compiler/f/check.hpp"
-#include "compiler/f/children.hpp"
-#include "compiler/f/print.hpp"
+#include "compiler/calculi/f/check.hpp"
+#include "compiler/calculi/f/children.hpp"
+#include "compiler/calculi/f/print.hpp"
 #include "tests/generator/generator.hpp"
 #include "tests/support/routes.hpp"
 

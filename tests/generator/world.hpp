@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "compiler/core/types.hpp"
+#include "compiler/calculi/core/types.hpp"
 
 namespace tests {
 

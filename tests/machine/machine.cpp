@@ -1,12 +1,12 @@
-#include "compiler/machine/machine.hpp"
+#include "compiler/machines/tal/machine.hpp"
 
 #include <doctest/doctest.h>
 
-#include "compiler/machine/retype.hpp"
-#include "tal/source/files.hpp"
+#include "compiler/machines/tal/retype.hpp"
 #include "tests/support/console.hpp"
 #include "tests/support/routes.hpp"
 #include "tests/support/tal_text.hpp"
+#include "verifier/source/files.hpp"
 
 namespace {
 

@@ -5,11 +5,11 @@
 
 #include "compiler/driver/pipeline.hpp"
 #include "compiler/driver/views.hpp"
-#include "compiler/machine/evaluate.hpp"
-#include "tal/binary/object.hpp"
+#include "compiler/machines/tal/evaluate.hpp"
 #include "tests/generator/generator.hpp"
 #include "tests/support/console.hpp"
 #include "tests/support/routes.hpp"
+#include "verifier/trusted/binary/object.hpp"
 
 namespace {
 

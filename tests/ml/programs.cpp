@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "compiler/ml/syntax/parser.hpp"
-#include "compiler/ml/typing/library.hpp"
+#include "compiler/1-front/ml/syntax/parser.hpp"
+#include "compiler/1-front/ml/typing/library.hpp"
 #include "tests/ml/translation.hpp"
 #include "tests/support/process.hpp"
 

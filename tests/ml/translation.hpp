@@ -5,9 +5,9 @@
 #include <utility>
 #include <vector>
 
-#include "compiler/f/check.hpp"
-#include "compiler/f/evaluate.hpp"
-#include "compiler/ml/front_end.hpp"
+#include "compiler/1-front/ml/front_end.hpp"
+#include "compiler/calculi/f/check.hpp"
+#include "compiler/calculi/f/evaluate.hpp"
 #include "tests/support/console.hpp"
 
 namespace tests {

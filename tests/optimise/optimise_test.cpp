@@ -6,9 +6,9 @@
 #include <random>
 #include <sstream>
 
-#include "compiler/ir/evaluate.hpp"
-#include "compiler/ir/print.hpp"
-#include "compiler/optimise/origins.hpp"
+#include "compiler/2-passes/optimise/analyses/origins.hpp"
+#include "compiler/calculi/ir/evaluate.hpp"
+#include "compiler/calculi/ir/print.hpp"
 #include "tests/optimise/shape.hpp"
 #include "tests/support/console.hpp"
 #include "tests/support/routes.hpp"

@@ -4,9 +4,9 @@
 #include <set>
 #include <utility>
 
+#include "compiler/2-passes/optimise/edit.hpp"
+#include "compiler/calculi/ir/flow.hpp"
 #include "compiler/driver/pipeline.hpp"
-#include "compiler/ir/flow.hpp"
-#include "compiler/optimise/edit.hpp"
 
 namespace tests {
 namespace {

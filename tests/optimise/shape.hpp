@@ -4,7 +4,7 @@
 #include <map>
 #include <string>
 
-#include "compiler/ir/syntax.hpp"
+#include "compiler/calculi/ir/syntax.hpp"
 
 namespace tests {
 

@@ -4,9 +4,9 @@
 #include <map>
 #include <stdexcept>
 
-#include "compiler/assembler/assembler.hpp"
-#include "tal/source/files.hpp"
-#include "tal/text/parser.hpp"
+#include "compiler/4-assembler/assembler.hpp"
+#include "verifier/source/files.hpp"
+#include "verifier/text/parser.hpp"
 
 namespace tal::tests {
 namespace {

@@ -1,9 +1,9 @@
 // Whole programs: how values print, the standard imports, and exit statuses.
 #include <array>
 
-#include "runtime/program.hpp"
-#include "runtime/run.hpp"
-#include "runtime/show.hpp"
+#include "runtime/commands/run_object.hpp"
+#include "runtime/commands/whole_program.hpp"
+#include "runtime/trusted/standard/show.hpp"
 #include "tests/runtime/guest.hpp"
 #include "tests/support/console.hpp"
 

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "compiler/ir/print.hpp"
-#include "compiler/lower/passes.hpp"
+#include "compiler/2-passes/lower/passes.hpp"
+#include "compiler/calculi/ir/print.hpp"
 #include "tests/stages/lowering.hpp"
 #include "tests/support/routes.hpp"
 

@@ -1,13 +1,13 @@
 // The analyses of flow graphs against their definitions, on random graphs.
 
-#include "compiler/ir/flow.hpp"
+#include "compiler/calculi/ir/flow.hpp"
 
 #include <doctest/doctest.h>
 
 #include <algorithm>
 #include <random>
 
-#include "compiler/ir/visit.hpp"
+#include "compiler/calculi/ir/visit.hpp"
 
 namespace talc::stage_tests {
 namespace {

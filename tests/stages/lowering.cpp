@@ -2,13 +2,13 @@
 
 #include <doctest/doctest.h>
 
-#include "compiler/f/check.hpp"
-#include "compiler/f/evaluate.hpp"
-#include "compiler/ir/check.hpp"
-#include "compiler/ir/evaluate.hpp"
-#include "compiler/ir/print.hpp"
-#include "compiler/lower/passes.hpp"
-#include "compiler/sf/parser.hpp"
+#include "compiler/1-front/sf/parser.hpp"
+#include "compiler/2-passes/lower/passes.hpp"
+#include "compiler/calculi/f/check.hpp"
+#include "compiler/calculi/f/evaluate.hpp"
+#include "compiler/calculi/ir/check.hpp"
+#include "compiler/calculi/ir/evaluate.hpp"
+#include "compiler/calculi/ir/print.hpp"
 #include "tests/support/console.hpp"
 
 namespace talc::stage_tests {

@@ -4,8 +4,8 @@
 #include <functional>
 #include <string>
 
-#include "compiler/f/syntax.hpp"
-#include "compiler/ir/syntax.hpp"
+#include "compiler/calculi/f/syntax.hpp"
+#include "compiler/calculi/ir/syntax.hpp"
 
 namespace talc::stage_tests {
 

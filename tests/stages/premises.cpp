@@ -5,8 +5,8 @@
 #include <functional>
 #include <stdexcept>
 
-#include "compiler/ir/check.hpp"
-#include "compiler/lower/build.hpp"
+#include "compiler/2-passes/lower/build.hpp"
+#include "compiler/calculi/ir/check.hpp"
 
 namespace talc::stage_tests {
 namespace {

@@ -4,10 +4,10 @@
 
 #include <stdexcept>
 
-#include "compiler/ir/print.hpp"
-#include "compiler/ir/scope.hpp"
-#include "compiler/ir/visit.hpp"
-#include "compiler/lower/passes.hpp"
+#include "compiler/2-passes/lower/passes.hpp"
+#include "compiler/calculi/ir/print.hpp"
+#include "compiler/calculi/ir/scope.hpp"
+#include "compiler/calculi/ir/visit.hpp"
 #include "tests/stages/lowering.hpp"
 
 namespace talc::stage_tests {

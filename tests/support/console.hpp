@@ -4,7 +4,7 @@
 #include <string>
 #include <utility>
 
-#include "runtime/standard.hpp"
+#include "runtime/trusted/standard/standard.hpp"
 
 namespace tests {
 

@@ -3,7 +3,7 @@
 #define DOCTEST_CONFIG_IMPLEMENT
 #include <doctest/doctest.h>
 
-#include "compiler/core/large_stack.hpp"
+#include "compiler/calculi/core/large_stack.hpp"
 
 int main(int argc, char** argv) {
   int status = 0;

@@ -12,7 +12,7 @@
 #include <ostream>
 #include <system_error>
 
-#include "tal/source/files.hpp"
+#include "verifier/source/files.hpp"
 
 namespace tests {
 namespace {

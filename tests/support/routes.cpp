@@ -5,12 +5,12 @@
 
 #include <algorithm>
 
+#include "compiler/1-front/sf/parser.hpp"
+#include "compiler/calculi/f/check.hpp"
 #include "compiler/driver/views.hpp"
-#include "compiler/f/check.hpp"
-#include "compiler/sf/parser.hpp"
-#include "runtime/run.hpp"
-#include "tal/source/files.hpp"
+#include "runtime/commands/run_object.hpp"
 #include "tests/support/console.hpp"
+#include "verifier/source/files.hpp"
 
 namespace tests {
 namespace {

@@ -3,8 +3,8 @@
 
 #include <string_view>
 
-#include "tal/source/source.hpp"
-#include "tal/text/parser.hpp"
+#include "verifier/source/source.hpp"
+#include "verifier/text/parser.hpp"
 
 namespace tests {
 

@@ -4,9 +4,9 @@
 #include <nlohmann/json.hpp>
 #include <sstream>
 
-#include "tal/binary/object.hpp"
-#include "tal/source/files.hpp"
 #include "tests/support/process.hpp"
+#include "verifier/source/files.hpp"
+#include "verifier/trusted/binary/object.hpp"
 
 namespace {
 

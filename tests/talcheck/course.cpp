@@ -3,8 +3,8 @@
 
 #include <sstream>
 
-#include "tal/source/files.hpp"
 #include "tests/support/routes.hpp"
+#include "verifier/source/files.hpp"
 
 namespace {
 

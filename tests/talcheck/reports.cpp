@@ -6,13 +6,13 @@
 #include <cstdlib>
 #include <random>
 
-#include "compiler/machine/evaluate.hpp"
-#include "tal/report/derivation.hpp"
-#include "tal/report/verdict.hpp"
-#include "tal/source/files.hpp"
+#include "compiler/machines/tal/evaluate.hpp"
 #include "tests/support/console.hpp"
 #include "tests/support/process.hpp"
 #include "tests/support/tal_text.hpp"
+#include "verifier/report/derivations/derivation.hpp"
+#include "verifier/report/refusals/verdict.hpp"
+#include "verifier/source/files.hpp"
 
 namespace {
 

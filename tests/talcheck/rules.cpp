@@ -1,18 +1,17 @@
 // The rules in the code, in the specification, in the reporter's words and in the examples are one set.
-#include "tal/report/rules.hpp"
-
 #include <doctest/doctest.h>
 #include <fmt/core.h>
 
 #include <set>
 #include <sstream>
 
-#include "compiler/assembler/assembler.hpp"
-#include "tal/report/phrases.hpp"
-#include "tal/report/verdict.hpp"
-#include "tal/source/files.hpp"
+#include "compiler/4-assembler/assembler.hpp"
 #include "tests/support/routes.hpp"
 #include "tests/support/tal_text.hpp"
+#include "verifier/report/lessons/rule_catalogue.hpp"
+#include "verifier/report/refusals/premise_messages.hpp"
+#include "verifier/report/refusals/verdict.hpp"
+#include "verifier/source/files.hpp"
 
 namespace {
 

@@ -1,10 +1,10 @@
-#include "tal/text/parser.hpp"
+#include "verifier/text/parser.hpp"
 
 #include <doctest/doctest.h>
 #include <fmt/core.h>
 
-#include "tal/source/diagnostic.hpp"
 #include "tests/support/process.hpp"
+#include "verifier/source/diagnostic.hpp"
 
 namespace {
 

@@ -1,15 +1,15 @@
-#include "tal/text/printer.hpp"
+#include "verifier/text/printer.hpp"
 
 #include <doctest/doctest.h>
 #include <fmt/core.h>
 
-#include "compiler/assembler/assembler.hpp"
-#include "tal/binary/object.hpp"
-#include "tal/source/files.hpp"
-#include "tal/text/check_program.hpp"
-#include "tal/text/vocabulary.hpp"
+#include "compiler/4-assembler/assembler.hpp"
 #include "tests/support/process.hpp"
 #include "tests/support/tal_text.hpp"
+#include "verifier/source/files.hpp"
+#include "verifier/text/check_program.hpp"
+#include "verifier/text/vocabulary.hpp"
+#include "verifier/trusted/binary/object.hpp"
 
 namespace {
 

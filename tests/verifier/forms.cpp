@@ -8,10 +8,10 @@
 #include <map>
 #include <random>
 
-#include "compiler/assembler/assembler.hpp"
-#include "tal/text/build.hpp"
-#include "tal/text/printer.hpp"
+#include "compiler/4-assembler/assembler.hpp"
 #include "tests/verifier/objects.hpp"
+#include "verifier/text/build.hpp"
+#include "verifier/text/printer.hpp"
 
 namespace forms {
 

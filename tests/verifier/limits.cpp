@@ -5,12 +5,12 @@
 
 #include <cstring>
 
-#include "compiler/assembler/certificate.hpp"
-#include "tal/binary/format.hpp"
-#include "tal/binary/object.hpp"
-#include "tal/text/build.hpp"
-#include "tal/text/check_program.hpp"
+#include "compiler/4-assembler/certificate.hpp"
 #include "tests/verifier/objects.hpp"
+#include "verifier/text/build.hpp"
+#include "verifier/text/check_program.hpp"
+#include "verifier/trusted/binary/format.hpp"
+#include "verifier/trusted/binary/object.hpp"
 
 namespace {
 

@@ -1,9 +1,9 @@
 #include "tests/verifier/mutants.hpp"
 
-#include "compiler/assembler/assembler.hpp"
-#include "compiler/assembler/operands.hpp"
-#include "tal/binary/object.hpp"
+#include "compiler/4-assembler/assembler.hpp"
+#include "compiler/4-assembler/operands.hpp"
 #include "tests/verifier/objects.hpp"
+#include "verifier/trusted/binary/object.hpp"
 
 namespace mutants {
 namespace {

@@ -5,16 +5,16 @@
 
 #include <cstdlib>
 
-#include "compiler/assembler/assembler.hpp"
+#include "compiler/4-assembler/assembler.hpp"
 #include "compiler/driver/pipeline.hpp"
-#include "compiler/machine/evaluate.hpp"
-#include "runtime/run.hpp"
-#include "tal/binary/object.hpp"
-#include "tal/source/files.hpp"
+#include "compiler/machines/tal/evaluate.hpp"
+#include "runtime/commands/run_object.hpp"
 #include "tests/support/console.hpp"
 #include "tests/support/process.hpp"
 #include "tests/verifier/mutants.hpp"
 #include "tests/verifier/objects.hpp"
+#include "verifier/source/files.hpp"
+#include "verifier/trusted/binary/object.hpp"
 
 namespace {
 

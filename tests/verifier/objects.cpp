@@ -4,13 +4,13 @@
 
 #include <sstream>
 
-#include "compiler/assembler/assembler.hpp"
-#include "compiler/machine/evaluate.hpp"
-#include "runtime/run.hpp"
-#include "tal/binary/object.hpp"
-#include "tal/text/check_program.hpp"
-#include "tal/text/parser.hpp"
+#include "compiler/4-assembler/assembler.hpp"
+#include "compiler/machines/tal/evaluate.hpp"
+#include "runtime/commands/run_object.hpp"
 #include "tests/support/console.hpp"
+#include "verifier/text/check_program.hpp"
+#include "verifier/text/parser.hpp"
+#include "verifier/trusted/binary/object.hpp"
 
 namespace objects {
 

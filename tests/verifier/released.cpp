@@ -2,10 +2,10 @@
 #include <doctest/doctest.h>
 #include <unistd.h>
 
-#include "runtime/run.hpp"
-#include "tal/source/files.hpp"
+#include "runtime/commands/run_object.hpp"
 #include "tests/support/console.hpp"
 #include "tests/support/process.hpp"
+#include "verifier/source/files.hpp"
 
 TEST_CASE("released objects run as they did") {
   const std::vector<std::string> paths = tests::files_under("tests/objects", ".o");

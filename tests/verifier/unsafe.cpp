@@ -3,9 +3,9 @@
 
 #include <sstream>
 
-#include "tal/source/files.hpp"
 #include "tests/support/process.hpp"
 #include "tests/verifier/objects.hpp"
+#include "verifier/source/files.hpp"
 
 namespace {
 

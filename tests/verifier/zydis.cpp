@@ -6,8 +6,8 @@
 #include <map>
 #include <set>
 
-#include "tal/binary/x86.hpp"
 #include "tests/verifier/objects.hpp"
+#include "verifier/trusted/binary/x86.hpp"
 
 namespace {
 

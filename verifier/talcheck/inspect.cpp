@@ -1,4 +1,4 @@
-#include "talcheck/inspect.hpp"
+#include "verifier/talcheck/inspect.hpp"
 
 #include <elf.h>
 #include <fmt/core.h>
@@ -7,14 +7,14 @@
 #include <algorithm>
 #include <cctype>
 
-#include "tal/listing/disassemble.hpp"
-#include "tal/report/derivation.hpp"
-#include "tal/report/interface.hpp"
-#include "tal/report/tool.hpp"
-#include "tal/report/verdict.hpp"
-#include "tal/source/files.hpp"
-#include "tal/text/parser.hpp"
-#include "tal/text/printer.hpp"
+#include "verifier/command_line/tool_main.hpp"
+#include "verifier/disassembly/disassemble.hpp"
+#include "verifier/report/derivations/derivation.hpp"
+#include "verifier/report/interface.hpp"
+#include "verifier/report/refusals/verdict.hpp"
+#include "verifier/source/files.hpp"
+#include "verifier/text/parser.hpp"
+#include "verifier/text/printer.hpp"
 
 namespace tal {
 namespace {

@@ -3,10 +3,10 @@
 
 #include <algorithm>
 
-#include "tal/check/refusal.hpp"
-#include "tal/report/command_line.hpp"
-#include "talcheck/inspect.hpp"
-#include "talcheck/manual.hpp"
+#include "verifier/command_line/options.hpp"
+#include "verifier/talcheck/inspect.hpp"
+#include "verifier/talcheck/manual.hpp"
+#include "verifier/trusted/check/refusal.hpp"
 
 namespace {
 

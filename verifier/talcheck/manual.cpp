@@ -1,12 +1,12 @@
-#include "talcheck/manual.hpp"
+#include "verifier/talcheck/manual.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 
-#include "tal/report/terminal.hpp"
-#include "tal/report/verdict.hpp"
-#include "tal/text/parser.hpp"
+#include "verifier/report/refusals/verdict.hpp"
+#include "verifier/report/terminal.hpp"
+#include "verifier/text/parser.hpp"
 
 namespace tal {
 namespace {

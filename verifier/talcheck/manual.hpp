@@ -4,8 +4,8 @@
 #include <span>
 #include <string>
 
-#include "tal/report/rules.hpp"
-#include "tal/source/embedded.hpp"
+#include "verifier/report/lessons/rule_catalogue.hpp"
+#include "verifier/source/embedded.hpp"
 
 namespace tal {
 

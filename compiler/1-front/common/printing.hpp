@@ -1,0 +1,13 @@
+// The F code that prints a program's result in its own language's notation.
+#pragma once
+
+#include "compiler/1-front/common/embedding.hpp"
+
+namespace talc::dynamic {
+
+enum class Dialect : std::uint8_t { Lambda, Racket };
+
+// Completes the program: it computes `result` and prints it.
+void finish(Embedding& code, Value result, Dialect dialect);
+
+}  // namespace talc::dynamic

@@ -1,0 +1,36 @@
+// What the elaborator adds to the shorthand for building terms of F.
+#pragma once
+
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "compiler/calculi/f/builder.hpp"
+#include "compiler/calculi/f/children.hpp"
+
+namespace talc::ml {
+
+using f::TermId;
+using f::VarId;
+
+// A Let or a LetRec without its body.
+struct Statement {
+  std::vector<f::Binding> bindings;
+  bool recursive = false;
+};
+
+class Terms : public f::Builder {
+ public:
+  using Builder::Builder;
+
+  TermId wrap(std::span<const Statement> statements, TermId body);
+  // An arm's variables for the fields of a constructor.
+  std::vector<VarId> field_variables(std::size_t count);
+
+  // Whether it makes no difference when the term is evaluated. Looks only at the top.
+  [[nodiscard]] bool is_inert(TermId term) const;
+  // Names the terms, in order, for a body that wants them more than once.
+  TermId naming(const std::vector<TermId>& terms, const std::function<TermId(const std::vector<VarId>&)>& body);
+};
+
+}  // namespace talc::ml

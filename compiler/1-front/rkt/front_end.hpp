@@ -1,0 +1,11 @@
+// The s-expression language of compiler courses, translated to System F.
+#pragma once
+
+#include "compiler/calculi/f/syntax.hpp"
+
+namespace talc::rkt {
+
+// `dynamic` asks for dynamic typing even where the program would be typed statically. Throws Rejected.
+f::Program translate(const tal::Source& source, bool dynamic);
+
+}  // namespace talc::rkt

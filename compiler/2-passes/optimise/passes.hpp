@@ -1,0 +1,37 @@
+// The passes on K. Each is in the file of its name, which opens with what it does.
+#pragma once
+
+#include "compiler/2-passes/optimise/workspace.hpp"
+
+namespace talc::optimise {
+
+void simplify(Workspace& work);
+void remove_dead(Workspace& work);
+void straighten(Workspace& work);
+
+void uncurry(Workspace& work);
+void globalise(Workspace& work);
+void contify(Workspace& work);
+void make_loops(Workspace& work);       // beside contify
+void propagate_loops(Workspace& work);  // both in propagate.cpp
+void propagate_calls(Workspace& work);
+void specialise_calls(Workspace& work);
+void inline_calls(Workspace& work);
+void devirtualise(Workspace& work);
+void raise_arity(Workspace& work);
+
+void merge_records(Workspace& work);
+void thread_jumps(Workspace& work);
+void promote_cells(Workspace& work);
+void unbox(Workspace& work);
+void share(Workspace& work);
+
+void accumulate(Workspace& work);
+void unroll(Workspace& work);
+void hoist(Workspace& work);
+void divide(Workspace& work);
+void make_selects(Workspace& work);
+void remake_records(Workspace& work);
+void sink(Workspace& work);
+
+}  // namespace talc::optimise

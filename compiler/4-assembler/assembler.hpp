@@ -1,0 +1,23 @@
+// From well-typed TAL to an ELF object with its certificate.
+#pragma once
+
+#include <string>
+
+#include "verifier/source/source.hpp"
+#include "verifier/text/names.hpp"
+
+namespace talc::assembler {
+
+// Rewrites each instruction that has no encoding into ones that have, through rt, ft and swaps.
+// Throws Rejected if a block that itself uses rt or ft needs that.
+void legalise(tal::Program& program);
+
+// Checks the program, and drops what the checker can do without: hints that it would infer, casts that
+// change nothing, barriers that no store needs, and bounds checks that repeat a known fact.
+// Throws the first Refusal.
+void minimise(tal::Program& program);
+
+// Encodes a legal program without checking it. `sources`, if given, adds the source lines.
+std::string write_object(tal::NamedProgram& named, const tal::SourceMap* sources = nullptr);
+
+}  // namespace talc::assembler

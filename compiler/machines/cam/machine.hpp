@@ -1,0 +1,17 @@
+// The categorical abstract machine: a second way down from F, which shares no pass with the first.
+#pragma once
+
+#include <string>
+
+#include "compiler/calculi/f/syntax.hpp"
+#include "runtime/trusted/standard/standard.hpp"
+
+namespace talc::cam {
+
+// The listing of a checked program's machine code.
+std::string print(const f::Program& program);
+
+// Compiles and runs it. With `trace`, each step's instruction and stack go to standard error.
+int evaluate(const f::Program& program, tal::runtime::Console& console, bool trace = false);
+
+}  // namespace talc::cam

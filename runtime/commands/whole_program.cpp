@@ -1,0 +1,95 @@
+#include "runtime/commands/whole_program.hpp"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstdio>
+
+#include "runtime/trusted/loader/standard_grant.hpp"
+#include "verifier/command_line/tool_main.hpp"
+
+namespace tal::runtime {
+namespace {
+
+// The machine's, or less if a control group says so.
+std::size_t available_memory() {
+  auto bytes = static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES)) * system_page;
+  if (std::FILE* const file = std::fopen("/sys/fs/cgroup/memory.max", "re")) {
+    std::array<char, 32> line{};
+    const std::size_t most = std::fgets(line.data(), line.size(), file) ? std::strtoull(line.data(), nullptr, 10) : 0;
+    if (most > 0) bytes = std::min(bytes, most);
+    std::fclose(file);
+  }
+  return bytes;
+}
+
+// Limits are upper bounds, so where address space is rationed, lower ones will do.
+std::unique_ptr<Instance> fitting_instance(const std::shared_ptr<const Module>& module, Limits limits,
+                                           Console& console) {
+  std::vector<Grant> grants;
+  for (const Port& port : module->imports()) {
+    if (const StandardImport* const import = find_standard_import(port.name))
+      grants.push_back(standard_grant(*import, console));
+  }
+  if (limits.heap_bytes == 0) limits.heap_bytes = available_memory() / 2;
+  while (true) {
+    try {
+      return std::make_unique<Instance>(module, grants, limits);
+    } catch (const std::bad_alloc&) {
+      std::size_t& larger = 3 * limits.heap_bytes > limits.stack_bytes ? limits.heap_bytes : limits.stack_bytes;
+      if (larger <= megabyte) throw;
+      larger /= 2;
+    }
+  }
+}
+
+int run_to_end(const std::shared_ptr<const Module>& module, const Limits& limits, Console& console) {
+  const std::unique_ptr<Instance> instance = fitting_instance(module, limits, console);
+  int exit_status = status::success;
+  try {
+    const Typed<Word> value = instance->run_main();
+    if (!module->object().program.quiet) console.write(1, module->show_value(value.word, value.type) + "\n");
+  } catch (const Stop& stop) {
+    if (stop.reason != Reason::Exit) throw;
+    exit_status = stop.status;
+  }
+  console.flush(1);
+  return exit_status;
+}
+
+}  // namespace
+
+void complain(Console& console, std::string_view text) {
+  // The first try may fail on output that was still waiting. After the second there is nowhere left to report.
+  for (int tries = 0; tries < 2; ++tries) {
+    try {
+      console.write(2, text);
+      console.flush(2);
+      return;
+    } catch (const Trap&) {
+      continue;
+    }
+  }
+}
+
+int run_module(const std::shared_ptr<const Module>& module, std::string_view name, const Limits& limits,
+               Console& console) {
+  const auto report = [&](int exit_status, std::string_view kind, std::string_view what) {
+    complain(console, printable(name) + ": " + std::string(kind) + ": " + std::string(what) + "\n");
+    return exit_status;
+  };
+  try {
+    return run_to_end(module, limits, console);
+  } catch (const NotGranted& missing) {
+    return report(status::rejected, "error", missing.what());
+  } catch (const Stop& stop) {
+    if (stop.reason == Reason::Fault) return report(status::bug, "internal error", stop.what());
+    return report(status::trapped, "trap", stop.what());
+  } catch (const Trap& trap) {
+    return report(status::trapped, "trap", trap.what());
+  } catch (const std::bad_alloc&) {
+    return report(status::trapped, "trap", "out of memory");
+  }
+}
+
+}  // namespace tal::runtime

@@ -1,0 +1,210 @@
+// The only ways between a guest's code and ours. context.hpp declares them.
+#include "runtime/trusted/loader/offsets.h"
+
+        .intel_syntax noprefix
+        .text
+
+.macro  entry name
+        .p2align 4
+        .globl \name
+        .hidden \name
+        .type \name, @function
+\name:
+.endm
+
+// Applies `move` to r1 … r13 and f1 … f15 and ft, with their places in a Registers at `base`.
+.macro  each_register move, base
+        .set place, 8
+        .irp reg, rax, rdi, rsi, rdx, rcx, r8, r9, r10, rbx, rbp, r12, r13, r14
+        \move mov, \reg, \base
+        .set place, place + 8
+        .endr
+        .set place, 8 * 16
+        .irp n, 15, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14
+        \move movsd, xmm\n, \base
+        .set place, place + 8
+        .endr
+.endm
+.macro  load op, reg, base
+        \op \reg, [\base + place]
+.endm
+.macro  store op, reg, base
+        \op [\base + place], \reg
+.endm
+
+// Calls function(instance, the guest's rsp, rdx) on the host's stack, and comes back if it gives true.
+.macro  on_host_stack function
+        mov rsi, rsp
+        mov [r15 + TAL_GUEST_STACK], rsp
+        mov rsp, [r15 + TAL_HOST_STACK]
+        mov rdi, [r15 + TAL_INSTANCE]
+        call \function
+        test al, al
+        jz tal_abandon
+        mov rsp, [r15 + TAL_GUEST_STACK]
+.endm
+
+#define DEFAULT_MXCSR 0x1F80
+#define MXCSR_CONTROL 0xFFC0
+
+// Its frame: the host's MXCSR, a mark if that has to be restored, its x87 modes, and the outer call's two stacks.
+entry tal_enter
+        .cfi_startproc
+        stmxcsr [rsp - 72]
+        .irp reg, rbx, rbp, r12, r13, r14, r15
+        push \reg
+        .cfi_adjust_cfa_offset 8
+        .cfi_rel_offset \reg, 0
+        .endr
+        sub rsp, 24
+        .cfi_adjust_cfa_offset 24
+        mov r15, rdi
+        mov rax, [r15 + TAL_HOST_STACK]
+        mov rcx, [r15 + TAL_GUEST_STACK]
+        mov [rsp + 8], rax
+        mov [rsp + 16], rcx
+        mov [r15 + TAL_HOST_STACK], rsp
+        // Guests round to nearest and mask every float exception, whatever the host does.
+        mov eax, [rsp]
+        and eax, MXCSR_CONTROL
+        xor eax, DEFAULT_MXCSR
+        mov [rsp + 4], eax
+        jz 1f
+        ldmxcsr [rip + default_mxcsr]
+        fnstcw [rsp + 6]
+        fldcw [rip + default_x87]
+1:      mov [r15 + TAL_RESULTS], rsi
+        mov r11, rdx
+        each_register load, r11
+        .cfi_undefined rip
+        .globl tal_gates_begin
+        .hidden tal_gates_begin
+tal_gates_begin:
+        mov rsp, [r15 + TAL_GUEST_STACK]
+        call [r15 + TAL_RESULTS]
+        mov [r15 + TAL_RESULTS], rax
+        movsd [r15 + TAL_RESULTS + 8], xmm0
+        mov eax, 1
+.Lleave:
+        mov rsp, [r15 + TAL_HOST_STACK]
+        cmp dword ptr [rsp + 4], 0
+        je 1f
+        ldmxcsr [rsp]
+        fldcw [rsp + 6]
+1:      mov rcx, [rsp + 8]
+        mov rdx, [rsp + 16]
+        mov [r15 + TAL_HOST_STACK], rcx
+        mov [r15 + TAL_GUEST_STACK], rdx
+        add rsp, 24
+        .irp reg, r15, r14, r13, r12, rbp, rbx
+        pop \reg
+        .endr
+        ret
+
+entry tal_abandon
+        xor eax, eax
+        jmp .Lleave
+
+// Moves to the span's next run if there is one, as Heap::refill would.
+entry tal_refill_gate
+        push rax
+        push rcx
+        push rdx
+        push rsi
+        mov ecx, [rsp + 40]
+        mov rsi, [r15 + TAL_NEXT_RUNS]
+        mov rax, [rsi + 8 * rcx]
+        test rax, rax
+        jz 1f
+        mov rdx, [rax]
+        shr rdx, 16
+        mov [rsi + 8 * rcx], rdx
+        movzx edx, word ptr [rax]
+        lea rdx, [rax + 8 * rdx]
+        lea esi, [rcx + rcx]
+        mov [r15 + 8 * rsi + TAL_CURSORS + 8], rdx
+        or ecx, 1
+        lea ecx, [4 * rcx + 4]
+        sub rax, rcx
+        mov [r15 + 8 * rsi + TAL_CURSORS], rax
+1:      pop rsi
+        pop rdx
+        pop rcx
+        pop rax
+        jz 2f
+        ret 8
+2:      push TAL_GATE_REFILL
+        jmp .Lgate
+
+entry tal_host_gate
+        push rax
+        mov rax, [r15 + TAL_PURE_IMPORTS]
+        mov rax, [rax + 8 * r11]
+        test rax, rax
+        jz 1f
+        lea rbx, [rsp + 8]
+        mov rsp, [r15 + TAL_HOST_STACK]
+        call rax
+        mov rsp, rbx
+        clc
+        ret
+1:      pop rax
+        push TAL_GATE_HOST
+        jmp .Lgate
+
+entry tal_halt_gate
+        push TAL_GATE_HALT
+        jmp .Lgate
+
+entry tal_uncaught_gate
+        push TAL_GATE_UNCAUGHT
+        jmp .Lgate
+
+entry tal_allocate_gate
+        push TAL_GATE_ALLOCATE
+// Completes a GateFrame, and afterwards takes every register back from it.
+.Lgate:
+        sub rsp, 8 * 32
+        mov [rsp], r11
+        each_register store, rsp
+        on_host_stack tal_on_gate
+        each_register load, rsp
+        mov r11, [rsp]
+        cmp qword ptr [rsp + 8 * 32], TAL_GATE_REFILL
+        lea rsp, [rsp + 8 * 33]
+        clc
+        je 1f
+        ret
+1:      ret 8
+
+entry tal_service_gates
+        .set service, 0
+        .rept TAL_SERVICE_COUNT
+        .balign TAL_SERVICE_GATE_SIZE
+        mov r11d, service
+        jmp .Lservice
+        .set service, service + 1
+        .endr
+.Lservice:
+        .irp reg, rcx, rdx, rsi, rdi, rax
+        push \reg
+        .endr
+        mov edx, r11d
+        on_host_stack tal_on_service
+        mov rax, [rsp]
+        add rsp, 40
+        clc
+        ret
+        .cfi_endproc
+
+entry tal_gates_end
+
+        .section .rodata
+        .p2align 2
+default_mxcsr:
+        .long DEFAULT_MXCSR
+// The C library takes its rounding from here.
+default_x87:
+        .short 0x037F
+
+        .section .note.GNU-stack, "", @progbits

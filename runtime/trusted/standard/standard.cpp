@@ -1,0 +1,217 @@
+#include "runtime/trusted/standard/standard.hpp"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <climits>
+#include <clocale>
+#include <cmath>
+#include <cstdio>
+#include <cstdlib>
+#include <ctime>
+#include <optional>
+#include <system_error>
+
+#include "runtime/trusted/standard/show.hpp"
+
+namespace tal::runtime {
+namespace {
+
+using Arguments = std::span<const Argument>;
+
+[[noreturn]] void stream_failed(const char* what) {
+  throw Trap(std::string(what) + ": " + std::generic_category().message(errno));
+}
+
+// Goes through stdio, so that a guest's output and its host's stay in order.
+class ProcessConsole final : public Console {
+ public:
+  void write(int stream, std::string_view text) override {
+    if (stream == 2) flush(1);
+    if (!text.empty() && std::fwrite(text.data(), 1, text.size(), file(stream)) != text.size()) fail(stream);
+  }
+
+  void flush(int stream) override {
+    if (std::fflush(file(stream)) != 0) fail(stream);
+  }
+
+  std::size_t read(std::span<char> buffer) override {
+    flush(1);
+    ssize_t count = -1;
+    while ((count = ::read(STDIN_FILENO, buffer.data(), buffer.size())) < 0) {
+      if (errno != EINTR) stream_failed("cannot read standard input");
+    }
+    return static_cast<std::size_t>(count);
+  }
+
+ private:
+  static std::FILE* file(int stream) { return stream == 2 ? stderr : stdout; }
+  static void fail(int stream) {
+    stream_failed(stream == 2 ? "cannot write to standard error" : "cannot write to standard output");
+  }
+};
+
+// Numbers are read and written the same way whatever locale the host has chosen.
+class PlainLocale {
+ public:
+  PlainLocale() : previous_(uselocale(plain())) {}
+  PlainLocale(const PlainLocale&) = delete;
+  PlainLocale& operator=(const PlainLocale&) = delete;
+  ~PlainLocale() { uselocale(previous_); }
+
+ private:
+  static locale_t plain() {
+    static const locale_t locale = newlocale(LC_ALL_MASK, "C", nullptr);
+    return locale;
+  }
+  locale_t previous_;
+};
+
+std::string_view text_of(std::span<char> bytes) { return {bytes.data(), bytes.size()}; }
+
+int stream_of(const Argument& stream) {
+  if (stream.integer != 1 && stream.integer != 2) throw Trap("no output stream " + std::to_string(stream.integer));
+  return static_cast<int>(stream.integer);
+}
+
+// The arguments are bytes, a start and a count.
+std::span<char> slice_of(Arguments arguments, const char* who) {
+  const std::span<char> bytes = arguments[0].bytes;
+  const auto start = static_cast<std::size_t>(arguments[1].integer);
+  const auto count = static_cast<std::size_t>(arguments[2].integer);
+  if (start > bytes.size() || count > bytes.size() - start) throw Trap(std::string(who) + ": range out of bounds");
+  return bytes.subspan(start, count);
+}
+
+Answer io_write(Console& console, Arguments arguments) {
+  const int stream = stream_of(arguments[0]);
+  console.write(stream, text_of(slice_of(arguments.subspan(1), "io.write")));
+  return {};
+}
+
+Answer io_flush(Console& console, Arguments arguments) {
+  console.flush(stream_of(arguments[0]));
+  return {};
+}
+
+Answer io_read(Console& console, Arguments arguments) {
+  return {static_cast<std::int64_t>(console.read(slice_of(arguments, "io.read")))};
+}
+
+Answer io_clock(Console& /*console*/, Arguments /*arguments*/) {
+  return {.real = static_cast<double>(std::clock()) / CLOCKS_PER_SEC};
+}
+
+// Exactly %[flags][width][.precision]conversion, with numbers of at most four digits.
+bool is_float_format(std::string_view format) {
+  const auto skip = [&](std::string_view allowed, std::size_t most) {
+    const std::size_t count = std::min({format.find_first_not_of(allowed), format.size(), most});
+    format.remove_prefix(count);
+    return count > 0;
+  };
+  if (!skip("%", 1)) return false;
+  skip("-+ #0", 8);
+  skip("0123456789", 4);
+  if (skip(".", 1)) skip("0123456789", 4);
+  return skip("eEfFgGaA", 1) && format.empty();
+}
+
+Answer float_format(Console& /*console*/, Arguments arguments) {
+  const std::string_view given = text_of(arguments[0].bytes);
+  if (!is_float_format(given)) throw Trap("float.format: bad format " + quote(given.substr(0, 40)));
+  const std::string format(given);
+  const PlainLocale locale;
+  std::array<char, 10'400> buffer;  // 309 digits before the point, and 9,999 after it
+  const int length = std::snprintf(buffer.data(), buffer.size(), format.c_str(), arguments[1].real);
+  if (length < 0) throw Trap("float.format: out of memory");
+  return {.text = buffer.data()};
+}
+
+// Nothing can stop strtod, and the copy is outside the guest's heap, so both are kept short.
+std::optional<double> read_float(const Argument& argument) {
+  if (argument.bytes.size() > 65'536) return std::nullopt;
+  const std::string text(text_of(argument.bytes));
+  const PlainLocale locale;
+  char* end = nullptr;
+  const double value = std::strtod(text.c_str(), &end);
+  if (text.empty() || end != text.c_str() + text.size()) return std::nullopt;
+  return value;
+}
+
+Answer float_valid(Console& /*console*/, Arguments arguments) { return {read_float(arguments[0]) ? 1 : 0}; }
+
+Answer float_parse(Console& /*console*/, Arguments arguments) {
+  if (const std::optional<double> value = read_float(arguments[0])) return {.real = *value};
+  throw Trap("float.parse: not a number: " + quote(text_of(arguments[0].bytes).substr(0, 40)));
+}
+
+Answer math_ldexp(Console& /*console*/, Arguments arguments) {
+  const auto exponent = static_cast<int>(std::clamp<std::int64_t>(arguments[1].integer, INT_MIN, INT_MAX));
+  return {.real = std::ldexp(arguments[0].real, exponent)};
+}
+
+template <double (*function)(double)>
+constexpr StandardImport unary_math(std::string_view name) {
+  return {name, "(float) -> float", [](Console&, Arguments in) { return Answer{.real = function(in[0].real)}; },
+          function};
+}
+
+template <double (*function)(double, double)>
+constexpr StandardImport binary_math(std::string_view name) {
+  return {name, "(float, float) -> float",
+          [](Console&, Arguments in) { return Answer{.real = function(in[0].real, in[1].real)}; }, nullptr, function};
+}
+
+constexpr std::array standard_table{
+    StandardImport{"io.write", "(int, string, int, int) -> unit", io_write},
+    StandardImport{"io.flush", "(int) -> unit", io_flush},
+    StandardImport{"io.read", "(bytes, int, int) -> int", io_read},
+    StandardImport{"io.clock", "() -> float", io_clock},
+    StandardImport{"float.format", "(string, float) -> string", float_format},
+    StandardImport{"float.valid", "(string) -> bool", float_valid},
+    StandardImport{"float.parse", "(string) -> float", float_parse},
+    StandardImport{"math.ldexp", "(float, int) -> float", math_ldexp},
+    unary_math<::sin>("math.sin"),
+    unary_math<::cos>("math.cos"),
+    unary_math<::tan>("math.tan"),
+    unary_math<::asin>("math.asin"),
+    unary_math<::acos>("math.acos"),
+    unary_math<::atan>("math.atan"),
+    unary_math<::sinh>("math.sinh"),
+    unary_math<::cosh>("math.cosh"),
+    unary_math<::tanh>("math.tanh"),
+    unary_math<::exp>("math.exp"),
+    unary_math<::exp2>("math.exp2"),
+    unary_math<::expm1>("math.expm1"),
+    unary_math<::log>("math.log"),
+    unary_math<::log2>("math.log2"),
+    unary_math<::log10>("math.log10"),
+    unary_math<::log1p>("math.log1p"),
+    unary_math<::cbrt>("math.cbrt"),
+    unary_math<::floor>("math.floor"),
+    unary_math<::ceil>("math.ceil"),
+    unary_math<::trunc>("math.trunc"),
+    unary_math<::round>("math.round"),
+    binary_math<::pow>("math.pow"),
+    binary_math<::atan2>("math.atan2"),
+    binary_math<::fmod>("math.fmod"),
+    binary_math<::hypot>("math.hypot"),
+};
+
+}  // namespace
+
+Console& process_console() {
+  static ProcessConsole console;
+  return console;
+}
+
+std::span<const StandardImport> standard_imports() { return standard_table; }
+
+const StandardImport* find_standard_import(std::string_view name) {
+  const auto* found = std::ranges::find(standard_table, name, &StandardImport::name);
+  return found == standard_table.end() ? nullptr : found;
+}
+
+}  // namespace tal::runtime

@@ -1,0 +1,80 @@
+// Reads each x86-64 instruction, or fixed sequence, as the TAL instruction that it carries out.
+#pragma once
+
+#include "verifier/trusted/binary/certificate.hpp"
+#include "verifier/trusted/binary/x86.hpp"
+
+namespace tal {
+
+class Decoder {
+ public:
+  Decoder(Object& object, Certificate& certificate)
+      : object_(object), program_(object.program), notes_(certificate), code_({}, Premise::KnownEncoding) {}
+
+  // Blocks must come in order. Throws Refusal.
+  void decode(BlockId block, Body& body);
+
+ private:
+  // decoder.cpp: a block, its labels and its notes
+  struct Next;
+  void decode_block();
+  void apply_notes();
+  void require_room() const;
+  [[nodiscard]] std::uint32_t offset() const { return span_.end - static_cast<std::uint32_t>(code_.rest().size()); }
+  void emit(const Operation& operation) { body_->code.push_back({operation, {start_, offset()}}); }
+  LabelId label_at(std::int64_t target);
+  Operand block_at(std::int64_t target);
+  Operand jump_target(std::int64_t target);
+  Operand instantiated(Operand target);
+
+  // operands.cpp
+  static Reg word(std::uint8_t hardware);
+  static Reg real(std::uint8_t xmm) { return float_reg((xmm + 1U) % 16); }
+  Operand operand(const x86::Address& address);
+  Operand real_operand(const x86::Address& address);
+  static Operand byte_operand(const x86::Address& address);
+  Reg location(const x86::Address& address);
+  Operand static_word(std::int32_t offset);
+  [[nodiscard]] std::int64_t in_constants(const x86::Address& address) const;
+  Operation address_of(Reg target, const x86::Address& address);
+
+  // encodings.cpp: single instructions
+  Operation instruction();
+  Operation with_immediate(const x86::Instruction& x);
+  Operation unary(const x86::Instruction& x);
+  Operation indirect(const x86::Instruction& x);
+
+  // sequences.cpp
+  void expect(const x86::Instruction& wanted) { require(x86::read(code_) == wanted, Premise::WholeSequence); }
+  Operation store(const x86::Address& address, const Operand& source);
+  Operation tested(Condition family, Operand left, Operand right);
+  Operation float_equality(const x86::Instruction& x);
+  Operation call(const Operand& target);
+  Operation numbered_call(std::int64_t number);
+  Operation division();
+  Operation allocation();
+  Operation table_jump();
+  void slow_paths();
+
+  struct SlowPath {
+    std::int64_t offset;
+    std::uint32_t retry;
+    std::uint32_t size_class;
+  };
+
+  Object& object_;
+  Program& program_;
+  Certificate& notes_;
+  Reader code_;
+  Body* body_ = nullptr;
+  Span span_;
+  std::uint32_t start_ = 0;      // of the instruction being read
+  std::vector<LabelId> labels_;  // by offset in the block; None if there is none yet
+  std::vector<std::uint32_t> label_offsets_;
+  std::size_t placed_labels_ = 0;
+  std::size_t hints_ = 0;
+  std::vector<SlowPath> slow_paths_;
+  std::vector<Part> fields_;
+};
+
+}  // namespace tal

@@ -1,0 +1,134 @@
+#include "verifier/trusted/binary/x86.hpp"
+
+namespace tal::x86 {
+namespace {
+
+// What follows an opcode.
+struct Form {
+  bool modrm = false;
+  std::uint8_t immediate = 0;  // bytes
+  Op op{};                     // what it is read as; 0 if it is unknown
+};
+
+constexpr std::array<Form, 0x1000> forms = [] {
+  using enum Op;
+  std::array<Form, 0x1000> table{};
+  const auto add = [&](std::initializer_list<Op> ops, bool modrm, std::uint8_t immediate, unsigned variants = 1) {
+    for (const Op op : ops) {
+      for (unsigned i = 0; i < variants; ++i) table[index(op) + i] = {modrm, immediate, op};
+    }
+  };
+  add({Mov,   MovRm,   Xor32,  Lea,     Xchg,   LoadByte, StoreByte, Op::Add,  Op::Or,    Op::And, Op::Sub, Op::Xor,
+       Imul,  ShiftCl, Group3, Op::Cmp, CmpRm,  Test,     Indirect,  Movsd,    MovsdRm,   Movaps,  ToXmm,   FromXmm,
+       Addsd, Subsd,   Mulsd,  Divsd,   Sqrtsd, Andps,    Xorps,     Cvtsi2sd, Cvttsd2si, Ucomisd},
+      true, 0);
+  add({StoreByteImm, Group1Imm8, ImulImm8, ShiftImm, Cmpsd}, true, 1);
+  add({MovRmImm, Group1, ImulImm}, true, 4);
+  add({Setcc, Cmovcc}, true, 0, 16);
+  add({Cqo, Ret, Clc, Stc}, false, 0);
+  add({Jmp8, Push8}, false, 1);
+  add({Op::Jmp, Op::Call, Push}, false, 4);
+  add({Jcc8}, false, 1, 16);
+  add({Jcc}, false, 4, 16);
+  add({Pop}, false, 0, 8);
+  add({MovImm32}, false, 4, 8);
+  add({MovImm64}, false, 8, 8);
+  for (Form& form : table) {
+    if (form.op == Group1Imm8) form.op = Group1;
+    if (form.op == ImulImm8) form.op = ImulImm;
+    if (form.op == Jmp8) form.op = Op::Jmp;
+    if (form.op == Jcc8) form.op = Jcc;
+    if (form.op == Push8) form.op = Push;
+  }
+  return table;
+}();
+
+std::uint8_t extended(unsigned low, unsigned rex_bit) {
+  return static_cast<std::uint8_t>((low & 7U) + (rex_bit != 0 ? 8 : 0));
+}
+
+// The next bytes, with zeros after the end. Reading from here needs no checks, as no form is longer.
+class Window {
+ public:
+  explicit Window(std::string_view code) {
+    code.size() >= size ? std::memcpy(bytes_.data(), code.data(), size)
+                        : std::memcpy(bytes_.data(), code.data(), code.size());
+  }
+  template <class Number>
+  Number fixed() {
+    Number value{};
+    std::memcpy(&value, &bytes_[used], sizeof value);
+    used += sizeof value;
+    return value;
+  }
+  std::size_t used = 0;
+
+ private:
+  // A prefix, REX, the escape, an opcode, ModRM, SIB, an offset and an immediate take 14 bytes.
+  static constexpr std::size_t size = 16;
+  std::array<char, size> bytes_{};
+};
+
+Address read_address(Window& code, unsigned modrm, unsigned rex) {
+  const unsigned mode = modrm >> 6U;
+  Address address{mode != 3, extended(modrm, rex & 1U)};
+  if (!address.memory) return address;
+  if ((modrm & 7U) == 4) {
+    const unsigned sib = code.fixed<std::uint8_t>();
+    address.base = mode == 0 && (sib & 7U) == 5 ? none : extended(sib, rex & 1U);
+    if (const std::uint8_t index = extended(sib >> 3U, rex & 2U); index != rsp) {
+      address.index = index;
+      address.scale = static_cast<std::uint8_t>(1U << (sib >> 6U));
+    }
+  } else if (mode == 0 && (modrm & 7U) == 5) {
+    address.base = rip;
+  }
+  if (mode == 1) address.offset = code.fixed<std::int8_t>();
+  if (mode == 2 || address.base >= rip) address.offset = code.fixed<std::int32_t>();
+  return address;
+}
+
+}  // namespace
+
+Instruction read(Reader& in) {
+  Window code(in.rest());
+  unsigned byte = code.fixed<std::uint8_t>();
+  const auto skip = [&](unsigned meaning) {
+    byte = code.fixed<std::uint8_t>();
+    return meaning;
+  };
+  unsigned opcode = byte == 0x66 ? skip(p66) : byte == 0xF2 ? skip(pF2) : 0;
+  const unsigned rex = (byte & 0xF0U) == 0x40 ? skip(byte) : 0;
+  if ((rex & 8U) != 0) opcode |= w;
+  if (byte == 0x0F) opcode |= skip(escape);
+  const Form form = forms[opcode | byte];
+  require(form.op != Op{}, Premise::KnownEncoding);
+
+  Instruction instruction{form.op};
+  if (form.op == Op::Jcc || form.op == Op::Setcc || form.op == Op::Cmovcc) instruction.condition = byte & 15U;
+  if (form.modrm) {
+    const unsigned modrm = code.fixed<std::uint8_t>();
+    instruction.reg = extended(modrm >> 3U, rex & 4U);
+    instruction.rm = read_address(code, modrm, rex);
+    // Without REX, the byte registers 4 to 7 are ah, ch, dh and bh.
+    const bool byte_rm =
+        form.op == Op::Setcc || form.op == Op::LoadByte || form.op == Op::StoreByte || form.op == Op::StoreByteImm;
+    const bool high_byte = (byte_rm && !instruction.rm.memory && instruction.rm.base >= 4) ||
+                           (form.op == Op::StoreByte && instruction.reg >= 4);
+    require(rex != 0 || !high_byte, Premise::KnownEncoding);
+  } else if (form.op == Op::MovImm32 || form.op == Op::MovImm64 || form.op == Op::Pop) {
+    instruction.reg = extended(byte, rex & 1U);
+  } else {
+    require(rex == (form.op == Op::Cqo ? 0x48 : 0), Premise::KnownEncoding);
+  }
+
+  const unsigned size = form.op == Op::Group3 && instruction.reg % 8 == TestImm ? 4 : form.immediate;
+  if (size == 1) instruction.immediate = code.fixed<std::int8_t>();
+  if (size == 4) instruction.immediate = code.fixed<std::int32_t>();
+  if (size == 8) instruction.immediate = code.fixed<std::int64_t>();
+  if (form.op == Op::MovImm32) instruction.immediate &= UINT32_MAX;
+  in.bytes(code.used);
+  return instruction;
+}
+
+}  // namespace tal::x86

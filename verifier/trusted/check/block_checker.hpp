@@ -1,0 +1,154 @@
+// The rules' shared state: Ψ is `program_`, Δ is `delta_`, and Γ is `gamma_`.
+#pragma once
+
+#include <deque>
+#include <vector>
+
+#include "verifier/trusted/check/checker.hpp"
+
+namespace tal {
+
+class BlockChecker {
+ public:
+  BlockChecker(Program& program, Observer* observer) : program_(program), types_(program.types), observer_(observer) {}
+
+  // declarations.cpp
+  void check_declarations();
+  // labels.cpp
+  void check_block(BlockId block, const Body& body);
+
+ private:
+  void need(bool holds, Premise premise, const Evidence& evidence = {}) {
+    if (!holds || observer_ != nullptr) [[unlikely]]
+      report(holds, premise, evidence);
+  }
+  [[gnu::cold]] void report(bool holds, Premise premise, Evidence evidence);
+  void need_type(TypeId found, TypeId expected, Premise premise, Reg reg = Reg::None) {
+    need(types_.subtype(found, expected), premise, {expected, found, reg});
+  }
+  // Δ ⊢ τ
+  void need_in_scope(TypeId type) {
+    const Type node = types_[type];
+    require(node.kind != Kind::Never && node.kind != Kind::File, Premise::TypeShape);
+    need(node.loose == 0 && node.free <= delta_, Premise::TypeInScope, {.found = type});
+  }
+  ValueId new_value() {
+    require(++values_ != 0, Premise::Budget);
+    return static_cast<ValueId>(values_);
+  }
+
+  // declarations.cpp
+  void check(const DataType& data);
+  void check(const Static& data);
+  void check(const Import& import);
+  void check(const Export& offer);
+  void check(const Block& block);
+
+  // values.cpp
+  // T-Register
+  Cell read(Reg reg) {
+    const Cell cell = gamma_[reg];
+    need(cell.type != TypeId::Never, Premise::RegisterTyped, {.found = cell.type, .reg = reg});
+    return cell;
+  }
+  // Γ{reg: τ}
+  void write(Reg reg, Cell cell) {
+    (is_machine_word(reg) ? gamma_.machine[number(reg)] : room_for(reg, cell.type)) = cell;
+  }
+  Cell& room_for(Reg reg, TypeId type);
+  void define(Reg reg, TypeId type) { write(reg, {type, new_value()}); }
+  void clobber(Reg machine) { gamma_.machine[number(machine)] = {}; }
+  TypeId type_of(const Operand& operand) {
+    const TypeId type = operand.form == Operand::Form::Register ? read(operand.reg).type : uncoerced(operand);
+    return operand.coercion == CoercionId::None ? type : coerced(type, operand);
+  }
+  Cell value_of(const Operand& operand);
+  TypeId uncoerced(const Operand& operand);
+  TypeId coerced(TypeId type, const Operand& operand);
+  TypeId apply(const Coercion& coercion, TypeId type, Reg reg);
+  TypeId base_of(const Operand& field);
+  TypeId load_field(const Operand& field);
+  TypeId element_of(const Operand& element);
+  TypeId field_type(TypeId tuple, std::size_t field);
+  static bool has_length(Kind kind) { return kind == Kind::Array || kind == Kind::String || kind == Kind::Bytes; }
+  [[nodiscard]] bool has_tags(const Type& type) const;
+
+  // instructions.cpp
+  void check(const Nop& nop);
+  void check(const Mov& mov);
+  void check(const Swap& swap);
+  void check(const Store& store);
+  void check(const Arith& arith);
+  void check(const Unary& unary);
+  void check(const Scale& scale);
+  void check(const Wide& wide);
+  void check(const Malloc& malloc);
+  void check(const Unpack& unpack);
+  void check(const Salloc& salloc);
+  void check(const Sfree& sfree);
+  void need_number(const Operand& operand, bool real);
+
+  // tests.cpp
+  void check(const Set& set);
+  void check(const Select& select);
+  void check(const Branch& branch);
+  void check(const Switch& table);
+  void check(const Test& test);
+  // What one outcome of a test shows. Most show nothing.
+  struct Lesson {
+    BoundsFact fact = {};
+    Cell subject = {};
+    TypeId narrower = TypeId::Never;
+  };
+  Lesson lesson_of(const Test& test, Condition holds);
+  Lesson narrowing(Cell subject, std::int64_t low, std::int64_t high);
+  static void learn(State& state, const Lesson& lesson);
+
+  // calls.cpp
+  void check(const Jump& jump);
+  void check(const Call& call);
+  void check(const Return& exit);
+  void check(const Halt& halt);
+  void jump(const Operand& target);
+  TypeId callee_of(const Operand& target, bool calling);
+  void need_file(TypeId file, Premise premise);
+  void define_file(TypeId file);
+
+  // labels.cpp
+  struct Arrival {
+    State* state = nullptr;  // the join of the paths so far or, once a loop head is placed, its precondition
+    bool placed = false;
+  };
+  void enter(BlockId block, const Body& body);
+  void step(std::size_t at);
+  void check(const Label& label);
+  void arrive(LabelId label, const State& state);
+  void merge(State& into, const State& path);
+  void start_loop(const LabelInfo& info);
+  State& copy_of(const State& state);
+  void release(State& state);
+  void charge(const State& state);
+
+  Program& program_;
+  Types& types_;
+  Observer* observer_;
+
+  const Body* body_ = nullptr;
+  TypeId own_type_ = TypeId::Never;  // the block's, with its variables Free
+  std::uint32_t delta_ = 0;
+  State gamma_;
+  bool reachable_ = false;
+  std::uint32_t values_ = 0;
+  std::vector<Arrival> arrivals_;
+
+  // Kept between instructions, so that checking one allocates nothing.
+  std::deque<State> states_;
+  std::vector<State*> spare_states_;
+  std::size_t held_cells_ = 0;
+  State other_path_;
+  std::vector<CoercionId> chain_;
+  std::vector<TypeId> import_types_;
+  std::array<TypeId, service_count> service_types_{};
+};
+
+}  // namespace tal

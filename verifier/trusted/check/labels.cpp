@@ -1,0 +1,178 @@
+// The one forward pass over a block, and the inference of the register file at its labels.
+#include <algorithm>
+
+#include "verifier/trusted/check/block_checker.hpp"
+
+namespace tal {
+namespace {
+
+// The register files that wait at labels take at most 512 MB.
+constexpr std::size_t max_held_cells = std::size_t{64} << 20U;
+
+std::size_t cells_of(const State& state) {
+  return sizeof(State) / sizeof(Cell) + state.slots.capacity() + state.overflow.capacity();
+}
+
+}  // namespace
+
+// Δ ⊢ Γ    Ψ; Δ; Γ ⊢ I
+// ─────────────────────────────── T-Code
+// Ψ ⊢ code[Δ]Γ. I : ∀[Δ].Γ
+void BlockChecker::check_block(BlockId block, const Body& body) {
+  Place place{Place::In::Block, static_cast<std::uint32_t>(block), {}, program_.blocks[index(block)].span};
+  std::size_t at = 0;
+  try {
+    enter(block, body);
+    for (; at < body.code.size(); ++at) step(at);
+    need(!reachable_, Premise::Terminated);
+    need(std::ranges::all_of(arrivals_, [](const Arrival& label) { return label.placed || label.state == nullptr; }),
+         Premise::LabelPlaced);
+  } catch (Refusal& refusal) {
+    if (!body.code.empty()) {
+      place.instruction = std::min(at, body.code.size() - 1);
+      place.span = body.code[*place.instruction].span;
+    }
+    refusal.place = place;
+    refusal.state = gamma_;
+    throw;
+  }
+}
+
+void BlockChecker::enter(BlockId block, const Body& body) {
+  for (const Arrival& label : arrivals_) {
+    if (label.state != nullptr) release(*label.state);
+  }
+  arrivals_.assign(body.labels.size(), {});
+  body_ = &body;
+  values_ = 0;
+  gamma_.clear();
+  reachable_ = true;
+
+  const Type code = types_[program_.blocks[index(block)].type];
+  delta_ = code.id;
+  own_type_ = program_.blocks[index(block)].type;
+  if (delta_ > 0) {
+    std::vector<Part> variables;
+    for (std::uint32_t i = 0; i < delta_; ++i) variables.push_back({types_.make({Kind::Free, i})});
+    const auto open = [&](std::size_t part) { return types_.substitute(code.parts[part].type, variables); };
+    own_type_ = types_.make({Kind::Code}, {{open(0)}, {open(1)}, {open(2)}});
+  }
+  define_file(types_.part(own_type_, 0));
+  if (observer_ != nullptr) observer_->enter(block, own_type_);
+}
+
+void BlockChecker::step(std::size_t at) {
+  const Operation& operation = body_->code[at].operation;
+  if (observer_ != nullptr) observer_->before(at, reachable_ ? &gamma_ : nullptr);
+  // Padding may follow a jump: it is never run, and a label after it is not reached through it.
+  if (!reachable_) need(holds_alternative<Label>(operation) || holds_alternative<Nop>(operation), Premise::Reachable);
+  visit([this](const auto& instruction) { check(instruction); }, operation);
+  if (observer_ != nullptr) observer_->after(at, reachable_ ? &gamma_ : nullptr);
+}
+
+// T-Label
+void BlockChecker::check(const Label& label) {
+  const LabelInfo& info = body_->labels[index(label.id)];
+  Arrival& arrival = arrivals_[index(label.id)];
+  need(!arrival.placed, Premise::LabelPlaced);
+  // Every type in Γ is over the variables bound so far, which is what makes the next one fresh.
+  for (const Hint& hint : info.hints) {
+    if (hint.type != TypeId::Never) need_in_scope(hint.type);
+  }
+  if (reachable_) arrive(label.id, gamma_);
+  need(arrival.state != nullptr || info.loop, Premise::Reachable);
+  if (arrival.state != nullptr) {
+    gamma_ = *arrival.state;
+    release(*arrival.state);
+  } else {
+    gamma_.clear();
+  }
+  arrival = {nullptr, true};
+  reachable_ = true;
+  if (info.loop) {
+    start_loop(info);
+    arrival.state = &copy_of(gamma_);
+  }
+}
+
+// Each round has its own values, so a loop head keeps types but no facts.
+void BlockChecker::start_loop(const LabelInfo& info) {
+  other_path_ = gamma_;
+  gamma_.clear();
+  check(Salloc{info.frame});
+  for (const Hint& hint : info.hints) {
+    const TypeId kept = other_path_[hint.reg].type;
+    const TypeId type = hint.type != TypeId::Never ? hint.type : types_.kind(kept) == Kind::Range ? TypeId::Int : kept;
+    if (type != TypeId::Never) define(hint.reg, type);
+  }
+}
+
+// One path to a label.
+void BlockChecker::arrive(LabelId label, const State& state) {
+  if (observer_ != nullptr) observer_->edge(label, state);
+  const LabelInfo& info = body_->labels[index(label)];
+  Arrival& arrival = arrivals_[index(label)];
+  charge(state);
+  types_.spend(info.hints.size());
+  if (arrival.placed) need(info.loop, Premise::LabelLoop);
+  if (info.loop || arrival.state != nullptr) {
+    const std::int64_t frame = info.loop ? info.frame : std::ssize(arrival.state->slots);
+    need(std::ssize(state.slots) == frame, Premise::LabelFrame, {.number = std::ssize(state.slots), .limit = frame});
+  }
+
+  for (const Hint& hint : info.hints) {
+    const TypeId wanted = arrival.placed ? (*arrival.state)[hint.reg].type : hint.type;
+    if (wanted != TypeId::Never) need_type(state[hint.reg].type, wanted, Premise::LabelHint, hint.reg);
+  }
+  if (arrival.placed) return;
+  if (arrival.state == nullptr) {
+    arrival.state = &copy_of(state);
+  } else {
+    merge(*arrival.state, state);
+  }
+  // Each path has a subtype of the hint, so the join has left the register a type to raise.
+  for (const Hint& hint : info.hints) {
+    if (hint.type != TypeId::Never) arrival.state->at(hint.reg).type = hint.type;
+  }
+}
+
+// Keeps what holds on both paths.
+void BlockChecker::merge(State& into, const State& path) {
+  const auto merge_cells = [this](std::span<Cell> cells, std::span<const Cell> others) {
+    for (std::size_t i = 0; i < cells.size(); ++i) {
+      Cell& cell = cells[i];
+      if (cell.type == TypeId::Never || cell == others[i]) continue;
+      const TypeId type = others[i].type == TypeId::Never ? TypeId::Never : types_.join(cell.type, others[i].type);
+      cell = type == TypeId::Never ? Cell{} : Cell{type, cell.value == others[i].value ? cell.value : new_value()};
+    }
+  };
+  into.overflow.resize(std::min(into.overflow.size(), path.overflow.size()));
+  merge_cells(into.machine, path.machine);
+  merge_cells(into.overflow, path.overflow);
+  merge_cells(into.slots, path.slots);
+  for (BoundsFact& fact : into.bounds) {
+    if (fact.array != ValueId::None && !path.knows(fact)) fact = {};
+  }
+  if (into.young != path.young) into.young = ValueId::None;
+}
+
+State& BlockChecker::copy_of(const State& state) {
+  if (spare_states_.empty()) {
+    spare_states_.push_back(&states_.emplace_back());
+    held_cells_ += cells_of(states_.back());
+  }
+  State& copy = *spare_states_.back();
+  spare_states_.pop_back();
+  held_cells_ -= cells_of(copy);
+  copy = state;
+  held_cells_ += cells_of(copy);
+  require(held_cells_ <= max_held_cells, Premise::Budget);
+  return copy;
+}
+
+void BlockChecker::release(State& state) { spare_states_.push_back(&state); }
+
+// Copying a cell is far cheaper than a step on a type.
+void BlockChecker::charge(const State& state) { types_.spend((state.slots.size() + state.overflow.size()) / 4); }
+
+}  // namespace tal

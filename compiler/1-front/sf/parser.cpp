@@ -45,7 +45,7 @@ f::Program TermParser::parse() && {
 f::TermId TermParser::add(f::Form form, const Token& first) {
   std::uint32_t height = 0;
   f::for_each_child(form, [&](TermId child) { height = std::max(height, heights_[index(child)] + 1); });
-  if (height > max_nesting) reject_nesting(tokens_.peek().span);
+  if (height > max_nesting) front::reject_nesting(tokens_.peek().span);
   heights_.push_back(height);
   return program_.add(std::move(form), tokens_.since(first));
 }

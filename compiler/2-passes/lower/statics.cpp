@@ -8,8 +8,8 @@
 
 #include "compiler/2-passes/lower/build.hpp"
 #include "compiler/2-passes/lower/loads.hpp"
-#include "compiler/calculi/ir/components.hpp"
 #include "compiler/calculi/ir/flow.hpp"
+#include "compiler/calculi/ir/graph.hpp"
 #include "compiler/calculi/ir/scope.hpp"
 #include "compiler/calculi/ir/visit.hpp"
 

@@ -1,108 +1,64 @@
 #include "compiler/3-backend/layout/flow.hpp"
 
 #include <algorithm>
-#include <numeric>
+
+#include "compiler/calculi/ir/graph.hpp"
 
 namespace talc::backend {
 namespace {
 
 class Arranger {
  public:
-  explicit Arranger(Function& function) : function_(function), visits_(function.blocks.size()) {}
+  explicit Arranger(Function& function)
+      : function_(function),
+        search_(ir::search_depth_first({function.blocks.size(),
+                                        [&](std::uint32_t block) { return function.blocks[block].edges.size(); },
+                                        [&](std::uint32_t block, std::uint32_t edge) {
+                                          return static_cast<std::uint32_t>(function.blocks[block].edges[edge].target);
+                                        }})),
+        waiting_(function.blocks.size()) {}
 
   void run() {
-    search();
-    find_loops();
+    survey();
+    number_loops(ir::find_loops(search_));
     reorder(schedule());
     link();
     mark_rare_blocks();
   }
 
  private:
-  // A block's place in the depth-first search: its descendants are numbered from `begin` up to `end`.
-  struct Visit {
-    std::uint32_t begin = 0;
-    std::uint32_t end = 0;
-    std::uint32_t waiting = 0;  // forward edges from blocks not yet scheduled
-  };
-
   [[nodiscard]] bool descends(BlockId block, BlockId ancestor) const {
-    const Visit& outer = visits_[index(ancestor)];
-    return outer.begin <= visits_[index(block)].begin && visits_[index(block)].begin < outer.end;
+    return search_.descends(static_cast<std::uint32_t>(block), static_cast<std::uint32_t>(ancestor));
   }
 
-  void search() {
-    std::vector<Exit> path;
-    const auto enter = [&](BlockId id) {
-      preorder_.push_back(id);
-      visits_[index(id)].begin = static_cast<std::uint32_t>(preorder_.size());
-      function_[id].predecessors.clear();
-      function_[id].loop = LoopId::Outside;
-      function_[id].head = false;
-      path.push_back({id, 0});
-    };
-    enter(BlockId::Entry);
-    while (!path.empty()) {
-      const Exit exit = path.back();
-      Block& block = function_[exit.block];
-      if (exit.edge == block.edges.size()) {
-        visits_[index(exit.block)].end = static_cast<std::uint32_t>(preorder_.size() + 1);
-        const auto doomed = [&](const Edge& edge) { return function_[edge.target].doomed; };
-        if (!block.edges.empty()) block.doomed = std::ranges::all_of(block.edges, doomed);
-        path.pop_back();
-        continue;
-      }
-      ++path.back().edge;
-      const BlockId target = block.edges[exit.edge].target;
-      Visit& visit = visits_[index(target)];
-      const bool closes_loop = visit.begin != 0 && visit.end == 0;
-      if (visit.begin == 0) enter(target);
-      function_[target].predecessors.push_back(exit);
-      function_[target].head |= closes_loop;
-      visit.waiting += closes_loop ? 0 : 1;
+  void survey() {
+    const auto doomed = [&](const Edge& edge) { return function_[edge.target].doomed; };
+    for (const std::uint32_t id : search_.postorder) {
+      Block& block = function_.blocks[id];
+      if (!block.edges.empty()) block.doomed = std::ranges::all_of(block.edges, doomed);
+      for (const Edge& edge : block.edges) waiting_[index(edge.target)] += descends(BlockId{id}, edge.target) ? 0 : 1;
     }
   }
 
-  // Inner loops come first, and each is then merged into its head. A loop with several entries gets the part
-  // that its first entry leads to, which is enough: nothing but speed depends on which blocks are in a loop.
-  void find_loops() {
+  // Nothing but speed depends on which blocks are in a loop, so one with several entries may be found only in part.
+  void number_loops(const ir::LoopNest& nest) {
+    std::vector<LoopId> numbers(function_.blocks.size());
+    const auto loop_of = [&](std::uint32_t head) { return head == ir::no_node ? LoopId::Outside : numbers[head]; };
     function_.loops.assign(1, {});
-    merged_.resize(function_.blocks.size());
-    std::iota(merged_.begin(), merged_.end(), 0);
-    for (auto head = preorder_.rbegin(); head != preorder_.rend(); ++head) {
-      if (function_[*head].head) gather_loop(*head);
+    for (const std::uint32_t head : nest.heads) {
+      numbers[head] = static_cast<LoopId>(function_.loops.size());
+      function_.loops.push_back({BlockId{head}});
     }
-    for (std::size_t i = function_.loops.size(); i-- > 1;) {
-      function_.loops[i].depth = function_[function_.loops[i].parent].depth + 1;
+    for (const std::uint32_t id : search_.preorder) {
+      Block& block = function_.blocks[id];
+      block.loop = loop_of(nest.innermost[id]);
+      block.head = nest.innermost[id] == id;
+      if (!block.head) continue;
+      Loop& loop = function_[block.loop];
+      loop.parent = loop_of(nest.outer[id]);
+      loop.depth = function_[loop.parent].depth + 1;
+      function_[loop.parent].innermost = false;
     }
-  }
-
-  void gather_loop(BlockId head) {
-    const auto loop = static_cast<LoopId>(function_.loops.size());
-    function_.loops.push_back({head});
-    function_[head].loop = loop;
-    for (std::vector<BlockId> pending{head}; !pending.empty();) {
-      const BlockId next = pending.back();
-      pending.pop_back();
-      for (const Exit exit : function_[next].predecessors) {
-        const BlockId member = representative(exit.block);
-        if (member == head || !descends(member, head)) continue;
-        merged_[index(member)] = index(head);
-        pending.push_back(member);
-        if (function_[member].head) {
-          function_[function_[member].loop].parent = loop;
-          function_[loop].innermost = false;
-        } else {
-          function_[member].loop = loop;
-        }
-      }
-    }
-  }
-
-  BlockId representative(BlockId block) {
-    std::size_t at = index(block);
-    while (merged_[at] != at) at = merged_[at] = merged_[merged_[at]];
-    return static_cast<BlockId>(at);
   }
 
   // A topological sort that finishes the innermost open loop first, and follows first edges where it can.
@@ -114,7 +70,7 @@ class Arranger {
     std::vector<LoopId> nest{LoopId::Outside};
     open[0] = true;
     ready[0] = {BlockId::Entry};
-    while (order.size() < preorder_.size()) {
+    while (order.size() < search_.preorder.size()) {
       while (nest.size() > 1 && ready[index(nest.back())].empty()) {
         open[index(nest.back())] = false;
         nest.pop_back();
@@ -125,7 +81,7 @@ class Arranger {
       const Block& block = function_[id];
       if (block.head) open[index(nest.emplace_back(block.loop))] = true;
       for (auto edge = block.edges.rbegin(); edge != block.edges.rend(); ++edge) {
-        if (descends(id, edge->target) || --visits_[index(edge->target)].waiting > 0) continue;
+        if (descends(id, edge->target) || --waiting_[index(edge->target)] > 0) continue;
         LoopId loop = function_[edge->target].loop;
         while (!open[index(loop)]) loop = function_[loop].parent;
         (function_[edge->target].doomed ? doomed : ready[index(loop)]).push_back(edge->target);
@@ -173,9 +129,8 @@ class Arranger {
   }
 
   Function& function_;
-  std::vector<Visit> visits_;
-  std::vector<BlockId> preorder_;
-  std::vector<std::size_t> merged_;
+  const ir::Search search_;
+  std::vector<std::uint32_t> waiting_;  // by block: forward edges from blocks not yet scheduled
 };
 
 }  // namespace

@@ -4,7 +4,6 @@
 #include <numeric>
 #include <utility>
 
-#include "compiler/calculi/ir/components.hpp"
 #include "compiler/calculi/ir/visit.hpp"
 
 namespace talc::ir {
@@ -56,7 +55,8 @@ PointGraph number_points(const Function& function) {
   return graph;
 }
 
-// Lengauer and Tarjan's algorithm, with path compression.
+// Lengauer and Tarjan's algorithm, with path compression. Boost.Graph's allocates a queue for each node, and with it
+// examples/json_formatter.ml takes 16% longer to compile, and a program of 3,000 functions 70% longer.
 std::vector<std::uint32_t> immediate_dominators(const PointGraph& graph) {
   const auto count = static_cast<std::uint32_t>(graph.points.size());
   std::vector<std::uint32_t> semi(count);
@@ -98,6 +98,7 @@ std::vector<std::uint32_t> immediate_dominators(const PointGraph& graph) {
 
 }  // namespace
 
+// With Boost.Graph's search in its place, those two programs take 18% and 65% longer to compile.
 std::vector<BlockId> reverse_postorder(const Function& function) {
   if (function.blocks.size() == 1) return {BlockId::Entry};
   prefetch(function);
@@ -178,18 +179,28 @@ Dominators::Dominators(const Function& function) : order_(reverse_postorder(func
   }
 }
 
+Graph flow_graph(const Function& function) {
+  const auto degree = [&](std::uint32_t node) {
+    const Block& block = function.blocks[node];
+    return block.terminator.edges.size() + (block.handler != BlockId::None ? 1 : 0);
+  };
+  const auto successor = [&](std::uint32_t node, std::uint32_t edge) {
+    const Block& block = function.blocks[node];
+    const std::vector<Edge>& edges = block.terminator.edges;
+    return static_cast<std::uint32_t>(edge < edges.size() ? edges[edge].target : block.handler);
+  };
+  return {function.blocks.size(), degree, successor};
+}
+
 std::vector<bool> blocks_in_loops(const Function& function) {
-  std::vector<Nodes> successors(function.blocks.size());
   std::vector<bool> in_loop(function.blocks.size());
-  for (const BlockId block : reverse_postorder(function)) {
-    for_each_successor(function[block], [&](BlockId next) {
-      successors[index(block)].push_back(static_cast<std::uint32_t>(next));
-      if (next == block) in_loop[index(block)] = true;
-    });
-  }
-  for (const Nodes& component : strong_components(successors)) {
-    if (component.size() == 1) continue;
-    for (const std::uint32_t block : component) in_loop[block] = true;
+  for (const Nodes& component : strong_components(flow_graph(function))) {
+    for (const std::uint32_t block : component) {
+      in_loop[block] = component.size() > 1;
+      for_each_successor(function.blocks[block], [&](BlockId next) {
+        if (index(next) == block) in_loop[block] = true;
+      });
+    }
   }
   return in_loop;
 }

@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "compiler/calculi/ir/graph.hpp"
 #include "compiler/calculi/ir/syntax.hpp"
 
 namespace talc::ir {
@@ -71,6 +72,9 @@ class Dominators {
   std::vector<BlockId> order_;
   std::vector<Node> nodes_;
 };
+
+// The blocks as nodes, each with its edges and then its handler. The function must outlive it.
+Graph flow_graph(const Function& function);
 
 // By block: whether it lies on a cycle, and so may run more than once in one call.
 std::vector<bool> blocks_in_loops(const Function& function);

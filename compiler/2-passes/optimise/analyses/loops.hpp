@@ -1,7 +1,5 @@
-// The loops of a function whose blocks are sorted, each named by its head.
+// The loops of a function, each named by its head.
 #pragma once
-
-#include <vector>
 
 #include "compiler/2-passes/optimise/analyses/census.hpp"
 #include "compiler/calculi/ir/flow.hpp"
@@ -10,21 +8,23 @@ namespace talc::optimise {
 
 class Loops {
  public:
-  Loops(const Function& function, const Dominators& dominators);
+  explicit Loops(const Function& function);
 
   // False if some cycle has two ways in; then no loops are known.
-  [[nodiscard]] bool are_nested() const { return are_nested_; }
+  [[nodiscard]] bool are_nested() const { return nest_.single_entries; }
+  // Inner loops come before those around them.
+  [[nodiscard]] const std::vector<std::uint32_t>& heads() const { return nest_.heads; }
   // The innermost loop that holds a block, or None.
-  [[nodiscard]] BlockId head(BlockId block) const { return head_[index(block)]; }
+  [[nodiscard]] BlockId head(BlockId block) const {
+    return nest_.heads.empty() ? BlockId::None : BlockId{nest_.innermost[index(block)]};
+  }
+  // The loop around a loop, or None.
+  [[nodiscard]] BlockId outer(BlockId loop) const { return BlockId{nest_.outer[index(loop)]}; }
   // None holds every block.
   [[nodiscard]] bool holds(BlockId loop, BlockId block) const;
 
  private:
-  void gather(BlockId loop, const std::vector<BlockList>& sources);
-
-  std::vector<BlockId> head_;
-  std::vector<BlockId> outer_;  // by head
-  bool are_nested_ = true;
+  LoopNest nest_;
 };
 
 }  // namespace talc::optimise

@@ -19,7 +19,7 @@ class Hoister {
       : program_(program),
         function_(function),
         dominators_(function),
-        loops_(function, dominators_),
+        loops_(function),
         sources_(predecessors(function)),
         written_(written_on_the_way(program, function, dominators_)),
         state_(sources_.size()),

@@ -23,7 +23,7 @@ class Sinker {
   void run(FunctionId id) {
     Function& function = program_[id];
     const Dominators dominators(function);
-    const Loops loops(function, dominators);
+    const Loops loops(function);
     if (!loops.are_nested()) return;
     const Graph graph{id, dominators, loops, count_entries(function)};
     std::vector<std::vector<Declaration>> arrivals(function.blocks.size());

@@ -56,3 +56,13 @@ let () =
 let () =
   let line format = Printf.sprintf ("<%d:" ^^ format ^^ ">") 1 in
   once "^^" str (fun () -> line "%s%c" "a" 'b' ^ string_of_format ("%d" ^^ "x"))
+
+let () =
+  once "older and ignoring forms" str (fun () ->
+      let buffer = Buffer.create 1 in
+      ibprintf buffer "%d" 1;
+      ikbprintf (fun buffer -> Buffer.add_char buffer '.') buffer "%s" "never";
+      kprintf (( ^ ) (Buffer.contents buffer)) "%#F %.3s %N" 6.5 "a" 4);
+  once "formats as arguments" str (fun () -> sprintf "%{%d%s%} %(%d%c%) %d" "%x %S" "<%3d@ %C>" 1 'a' 2);
+  once "indications" str (fun () -> sprintf "@[<v %d>a@;<1 2>@%%@@@%d@]@." 2 3);
+  once "long precisions" int (fun () -> String.length (sprintf "%.12000f %.12000e" 0.5 0.5))

@@ -45,3 +45,14 @@ let () =
   once "stdin" (pair str real) (fun () -> Scanf.bscanf Scanf.Scanning.stdin " %s %f " (fun s x -> (s, x)));
   once "end_of_input" bool (fun () -> Scanf.Scanning.end_of_input Scanf.Scanning.stdib);
   once "from_channel" int (fun () -> Scanf.bscanf (Scanf.Scanning.from_channel stdin) " %d" Fun.id)
+
+let () =
+  let failed _ failure = Printexc.to_string failure in
+  let both : _ format6 = "%d-%s@%%" in
+  once "one format both ways" str (fun () -> Scanf.sscanf (Printf.sprintf "%d-%s%%" 4 "x") both (Printf.sprintf both));
+  each "ksscanf" str [ "1"; "x"; "" ] (fun text -> Scanf.ksscanf text failed "%d" int);
+  once "kscanf with a reader" str (fun () ->
+      let pair from = Scanf.bscanf from "(%d,%d)" ( + ) in
+      Scanf.kscanf (Scanf.Scanning.from_string "(1,2) 'c'") failed ("%r" ^^ " %C") pair (Printf.sprintf "%d %c"));
+  once "channels" str (fun () -> Scanf.fscanf stdin "" "" ^ Scanf.kfscanf stdin failed "" "");
+  each "unescaped" str [ "a\\n\\x41\\\n  b"; "\\q" ] (fun text -> try Scanf.unescaped text with Scanf.Scan_failure why -> why)

@@ -79,7 +79,7 @@ TEST_CASE("features outside the subset are named") {
       {"type t = [ `A | `B ]", "1:10", "polymorphic variants are not supported"},
       {"let m = (module List : S)", "1:10", "first-class modules are not supported"},
       {"type t = ..", "1:8", "extensible variants are not supported"},
-      {"let () = Scanf.scanf \"%r\" ignore", "1:22", "`%r` is not supported"},
+      {"let () = Scanf.scanf \"%t\" ignore", "1:22", "scanning is not supported for %a, %t"},
       {"let () = Scanf.scanf \"%[a\" ignore", "1:22", "ends in the middle"},
       {"let rec ones = 1 :: ones", "1:21", "cyclic values that don't pass through a record's field"},
       {"type t = { a : t } let rec x = { a = Fun.id x }", "1:45", "cyclic values"},

@@ -10,6 +10,7 @@ type string
 type bytes
 type exn
 type 'a array
+type floatarray = { __floats : float array }
 type bool = false | true
 type 'a list = [] | ( :: ) of 'a * 'a list
 type 'a option = None | Some of 'a
@@ -23,9 +24,34 @@ exception Invalid_argument of string
 exception Match_failure of (string * int * int)
 exception Assert_failure of (string * int * int)
 
-(* Where a format writes. `__call` runs the printer of a %a or %t. *)
-type ('b, 'c) __sink = { __put : string -> unit; __call : ('b -> 'c) -> unit; __flush : unit -> unit }
+(* Where a format writes. `__call` runs the printer of a %a or %t. `__indicate` takes an @ indication, with its two
+   numbers. `__compute` takes one whose text has conversions, as a function that writes that text, and the sink itself. *)
+type ('b, 'c) __sink = {
+  __put : string -> unit;
+  __call : ('b -> 'c) -> unit;
+  __flush : unit -> unit;
+  __indicate : string -> int -> int -> unit;
+  __compute : (('b, 'c) __sink -> unit) -> ('b, 'c) __sink -> unit;
+}
 
-(* `__collect k` takes the format's arguments, and then gives k a function that writes them out. *)
-type ('a, 'b, 'c, 'd) format4 = { __text : string; __collect : ((('b, 'c) __sink -> unit) -> 'd) -> 'a }
+(* Where a format reads. `__peek` gives the code of the next character, or -1 at the end. *)
+type __scanner = {
+  __peek : unit -> int;
+  __advance : unit -> unit;
+  __release : unit -> unit;
+  __name : string;
+  mutable __characters : int;
+  mutable __lines : int;
+  mutable __tokens : int;
+}
+
+(* `__collect k` takes the format's arguments, and then gives k a function that writes them out. `__scan k` takes the
+   readers of its %r, and then gives k a function that reads all the values and waits for their receiver. *)
+type ('a, 'b, 'c, 'd, 'e, 'f) format6 = {
+  __text : string;
+  __collect : ((('b, 'c) __sink -> unit) -> 'f) -> 'a;
+  __scan : ((__scanner -> 'b -> 'a -> 'f) -> 'e) -> 'd;
+}
+
+type ('a, 'b, 'c, 'd) format4 = ('a, 'b, 'c, 'c, 'c, 'd) format6
 type ('a, 'b, 'c) format = ('a, 'b, 'c, 'c) format4

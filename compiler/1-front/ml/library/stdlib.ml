@@ -405,11 +405,18 @@ let read_float_opt () = float_of_string_opt (read_line ())
 (* Formats as values *)
 
 let string_of_format format = format.__text
-let format_of_string (format : ('a, 'b, 'c, 'd) format4) = format
+let format_of_string (format : ('a, 'b, 'c, 'd, 'e, 'f) format6) = format
 
 let ( ^^ ) first second =
   let collect k = first.__collect (fun a -> second.__collect (fun b -> k (fun sink -> a sink; b sink))) in
-  { __text = first.__text ^ "%," ^ second.__text; __collect = collect }
+  let in_turn a b from channel =
+    let give_first = a from channel in
+    let give_second = b from channel in
+    fun receiver -> give_second (give_first receiver) in
+  let scan k = first.__scan (fun a -> second.__scan (fun b -> k (in_turn a b))) in
+  { __text = first.__text ^ "%," ^ second.__text; __collect = collect; __scan = scan }
+
+let __unscannable k = k (fun _ _ -> invalid_arg "scanf: bad conversion")
 
 (* Ending the program *)
 

@@ -1,7 +1,5 @@
 #include "compiler/1-front/ml/typing/formats.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <array>
 #include <string_view>
@@ -11,13 +9,6 @@
 
 namespace talc::ml {
 namespace {
-
-struct Piece {
-  enum class Form : std::uint8_t { Text, Printer, Flush };
-  Form form;
-  Expr* value = nullptr;    // the text, or the printer of %a or %t
-  Expr* operand = nullptr;  // of %a
-};
 
 // Where the text goes.
 enum class Target : std::uint8_t { Channel, Buffer, String };
@@ -36,32 +27,53 @@ constexpr auto printers = std::to_array<Printer>({{"printf", Target::Channel, "s
                                                   {"sprintf", Target::String, "", false},
                                                   {"ksprintf", Target::String, "", true}});
 
+// What %{…%} prints: a conversion for each argument, spelt the same for all of a type.
+std::string digest_of(const std::vector<FormatPiece>& pieces) {
+  std::string digest;
+  for (const FormatPiece& piece : pieces) {
+    if (piece.kind == FormatPiece::Kind::Indication) digest += digest_of(piece.inner);
+    if (piece.kind != FormatPiece::Kind::Conversion || piece.ignored || piece.letter == '!') continue;
+    for (const Amount& amount : {piece.width, piece.precision}) digest += amount.kind == Amount::Kind::Star ? "%i" : "";
+    digest += piece.size == ' ' ? std::string("%") : std::string{'%', piece.size};
+    digest += piece.converts("diuxXonlLN") ? 'i'
+              : piece.converts("fFeEgGhH") ? 'f'
+              : piece.converts("sS[")      ? 's'
+              : piece.converts("cC")       ? 'c'
+              : piece.converts("bB")       ? 'B'
+                                           : piece.letter;
+    if (piece.converts("({")) digest += digest_of(piece.inner) + (piece.letter == '(' ? "%)" : "%}");
+  }
+  return digest;
+}
+
+// Printf shows indications as they are written, so they join the text around them.
+void flatten(const std::vector<FormatPiece>& pieces, std::vector<FormatPiece>& flat) {
+  for (const FormatPiece& piece : pieces) {
+    if (piece.kind == FormatPiece::Kind::Conversion) {
+      flat.push_back(piece);
+      continue;
+    }
+    if (flat.empty() || flat.back().kind != FormatPiece::Kind::Text) flat.emplace_back();
+    flat.back().text += piece.text;
+    flatten(piece.inner, flat);
+  }
+}
+
 class FormatExpander : Expansion {
  public:
-  FormatExpander(Forest& forest, const std::string& text, Span span) : Expansion(forest, text, span) {
-    while (at_ < text_.size()) {
-      const char c = text_[at_++];
-      c == '%' ? conversion() : plain_.push_back(c);
-    }
-    end_plain();
+  FormatExpander(Forest& forest, Span span) : Expansion(forest, span) {}
+
+  Expr* value(const std::string& text, const std::vector<FormatPiece>& pieces, FormatUse use) {
+    Expr* write = writer(pieces);
+    Expr* collect = lambda("%then", abstracted(call(variable("%then"), {write})));
+    return forest_.expr(Record{{{builtin("__text"), string(text)},
+                                {builtin("__collect"), collect},
+                                {builtin("__scan"), expand_scanning(forest_, pieces, span_, use)}}},
+                        span_);
   }
 
-  Expr* value() {
-    const auto use = [&](Name label, Expr* argument) {
-      return call(forest_.expr(GetField{variable("%sink"), builtin(label)}, span_), {argument});
-    };
-    std::vector<Expr*> steps;
-    for (const Piece& piece : pieces_) {
-      steps.push_back(piece.form == Piece::Form::Text    ? use("__put", piece.value)
-                      : piece.form == Piece::Form::Flush ? use("__flush", unit())
-                                                         : use("__call", lambda("%to", print(piece, variable("%to")))));
-    }
-    Expr* collect = lambda("%then", abstracted(call(variable("%then"), {lambda("%sink", in_turn(steps))})));
-    return forest_.expr(Record{{{builtin("__text"), string(text_)}, {builtin("__collect"), collect}}}, span_);
-  }
-
-  Expr* direct(const Printer& printer) {
-    Expr* body = printer.target == Target::String ? concatenation() : output(printer);
+  Expr* direct(const Printer& printer, const std::vector<FormatPiece>& pieces) {
+    Expr* body = printer.target == Target::String ? concatenation(pieces) : output(printer, pieces);
     if (!printer.leading) return abstracted(body);
     if (printer.target == Target::String) return lambda("%to", abstracted(call(variable("%to"), {body})));
     const TypeExpr* type =
@@ -70,16 +82,27 @@ class FormatExpander : Expansion {
   }
 
  private:
+  struct Parameter {
+    Name name;
+    Expr* collector = nullptr;  // for %(…%): what takes the given format's arguments, and binds `name` to their writer
+  };
+
   Path builtin(Name name) const { return {name, span_, {"Builtin"}, true}; }
   const TypeExpr* type_named(Name module, Name name) {
     return forest_.keep(TypeExpr{TypeExpr::Kind::Named, span_, {}, {name, span_, {module}, true}});
   }
   Expr* annotated(Expr* inner, Name type) { return forest_.expr(Annotated{inner, type_named("Builtin", type)}, span_); }
 
-  Expr* parameter() { return variable(parameters_.emplace_back(forest_.name(fmt::format("%{}", parameters_.size())))); }
+  Expr* parameter(Expr* collector = nullptr) {
+    parameters_.push_back({numbered("%", parameters_.size()), collector});
+    return variable(parameters_.back().name);
+  }
 
   Expr* abstracted(Expr* body) {
-    for (auto name = parameters_.rbegin(); name != parameters_.rend(); ++name) body = lambda(*name, body);
+    for (auto next = parameters_.rbegin(); next != parameters_.rend(); ++next) {
+      body = lambda(next->name, body);
+      if (next->collector != nullptr) body = call(next->collector, {body});
+    }
     return body;
   }
 
@@ -91,35 +114,72 @@ class FormatExpander : Expansion {
     return rest == nullptr ? unit() : rest;
   }
 
-  Expr* print(const Piece& piece, Expr* destination) {
-    return piece.operand == nullptr ? call(piece.value, {destination})
-                                    : call(piece.value, {destination, piece.operand});
+  Expr* field(Expr* record, Name label) { return forest_.expr(GetField{record, builtin(label)}, span_); }
+  Expr* use_sink(Name label, std::vector<Expr*> arguments) {
+    return call(field(variable("%sink"), label), std::move(arguments));
   }
 
-  Expr* output(const Printer& printer) {
+  Expr* writer(const std::vector<FormatPiece>& pieces) {
+    std::vector<Expr*> steps;
+    steps.reserve(pieces.size());
+    for (const FormatPiece& piece : pieces) steps.push_back(write(piece));
+    return lambda("%sink", in_turn(steps));
+  }
+
+  Expr* write(const FormatPiece& piece) {
+    if (piece.kind == FormatPiece::Kind::Indication) return indicate(piece);
+    if (piece.converts("!")) return use_sink("__flush", {unit()});
+    if (piece.converts("at")) return use_sink("__call", {lambda("%to", print(piece, variable("%to")))});
+    if (!piece.converts("(") || piece.ignored) return use_sink("__put", {text_of(piece)});
+    return call(parameter(field(format_like(piece), "__collect")), {variable("%sink")});
+  }
+
+  Expr* indicate(const FormatPiece& piece) {
+    std::vector<FormatPiece> flat;
+    flatten({piece}, flat);
+    if (flat.size() > 1) return use_sink("__compute", {writer(flat), variable("%sink")});
+    const std::int64_t first = piece.width ? piece.width.value : 1;
+    return use_sink("__indicate", {string(flat[0].text), integer(first), integer(piece.precision.value)});
+  }
+
+  // The next argument, as a format of the same type as the one within the piece.
+  Expr* format_like(const FormatPiece& piece) {
+    Expr* model = FormatExpander(forest_, span_).value({}, piece.inner, FormatUse::Printing);
+    return call("Printf", "__like", {model, parameter()});
+  }
+
+  Expr* print(const FormatPiece& piece, Expr* destination) {
+    Expr* printer = parameter();
+    return piece.letter == 't' ? call(printer, {destination}) : call(printer, {destination, parameter()});
+  }
+
+  Expr* output(const Printer& printer, const std::vector<FormatPiece>& pieces) {
     const bool buffer = printer.target == Target::Buffer;
     std::vector<Expr*> steps;
-    for (const Piece& piece : pieces_) {
+    for (const FormatPiece& piece : pieces) {
       Expr* to = printer.leading ? variable("%to") : forest_.library("Stdlib", printer.channel, span_);
-      if (piece.form == Piece::Form::Printer) {
+      if (piece.converts("at")) {
         steps.push_back(annotated(print(piece, to), "unit"));
-      } else if (piece.form == Piece::Form::Text) {
-        steps.push_back(buffer ? call("Buffer", "add_string", {to, piece.value})
-                               : call("Stdlib", "output_string", {to, piece.value}));
-      } else if (!buffer) {
-        steps.push_back(call("Stdlib", "flush", {to}));
+      } else if (piece.converts("!")) {
+        if (!buffer) steps.push_back(call("Stdlib", "flush", {to}));
+      } else if (!printer.leading) {
+        steps.push_back(
+            call("Stdlib", printer.channel == "stdout" ? "print_string" : "prerr_string", {text_of(piece)}));
+      } else {
+        steps.push_back(buffer ? call("Buffer", "add_string", {to, text_of(piece)})
+                               : call("Stdlib", "output_string", {to, text_of(piece)}));
       }
     }
     return in_turn(steps);
   }
 
-  Expr* concatenation() {
+  Expr* concatenation(const std::vector<FormatPiece>& pieces) {
     std::vector<Expr*> parts;
     std::vector<Item*> printed;  // printers may have effects, so they run first, from left to right
-    for (const Piece& piece : pieces_) {
-      if (piece.form == Piece::Form::Text) parts.push_back(piece.value);
-      if (piece.form != Piece::Form::Printer) continue;
-      const Name name = forest_.name(fmt::format("%text{}", printed.size()));
+    for (const FormatPiece& piece : pieces) {
+      if (!piece.converts("at!")) parts.push_back(text_of(piece));
+      if (!piece.converts("at")) continue;
+      const Name name = numbered("%text", printed.size());
       printed.push_back(forest_.let(binder(name), annotated(print(piece, unit()), "string"), span_));
       parts.push_back(variable(name));
     }
@@ -136,79 +196,52 @@ class FormatExpander : Expansion {
     return call("Printf", "__concat", {list});
   }
 
-  void end_plain() {
-    if (!plain_.empty()) pieces_.push_back({Piece::Form::Text, string(std::exchange(plain_, {}))});
+  Expr* amount(Amount given) { return given.kind == Amount::Kind::Star ? parameter() : integer(given.value); }
+
+  Expr* text_of(const FormatPiece& piece) {
+    if (piece.kind == FormatPiece::Kind::Text) return string(piece.text);
+    if (piece.ignored) return call("Printf", "__bad", {string("%_"), unit()});
+    if (piece.converts("r")) return call("Printf", "__bad", {string("%r"), parameter()});
+    if (piece.converts("[")) return call("Printf", "__bad", {string("%["), annotated(parameter(), "string")});
+    if (piece.converts("{")) return call("Fun", "const", {string(digest_of(piece.inner)), format_like(piece)});
+    // OCaml ignores the flags and width of a character or a counter.
+    if (piece.converts("cC")) return call("Printf", piece.letter == 'c' ? "__char" : "__quote_char", {parameter()});
+    if (piece.converts("nlLN")) return call("Printf", "__unsigned", {character('u'), parameter()});
+    if (!piece.converts("sSbB")) return number(piece);
+    Expr* width = amount(piece.width);
+    Expr* text = piece.letter == 's'   ? annotated(parameter(), "string")
+                 : piece.letter == 'S' ? call("Printf", "__quote_string", {parameter()})
+                                       : call("Stdlib", "string_of_bool", {parameter()});
+    return piece.width ? call("Printf", "__pad", {integer(piece.flags), width, text}) : text;
   }
 
-  // A width or precision, or null.
-  Expr* amount() {
-    if (at_one_of("*")) return ++at_, parameter();
-    const std::optional<std::int64_t> value = digits();
-    return value ? integer(*value) : nullptr;
-  }
-
-  // %[flags][width][.precision][size]letter
-  void conversion() {
-    constexpr std::string_view flag_marks = "-0+ #";  // each is a bit of the helpers' flags
-    const std::size_t start = at_ - 1;
-    std::int64_t flags = 0;
-    while (at_one_of(flag_marks)) flags |= std::int64_t{1} << flag_marks.find(text_[at_++]);
-    Expr* width = amount();
-    Expr* precision = nullptr;
-    if (at_one_of(".")) {
-      ++at_;
-      precision = amount();
-      if (precision == nullptr) precision = integer(0);
-    }
-    const char size = size_mark();
-    const char letter = take();
-    if (letter == '%' || letter == '@') return plain_.push_back(letter);
-    if (letter == ',') return;
-    end_plain();
-    if (letter == '!') return pieces_.push_back({Piece::Form::Flush});
-    if (letter == 't') return pieces_.push_back({Piece::Form::Printer, parameter()});
-    if (letter == 'a') return pieces_.push_back({Piece::Form::Printer, parameter(), parameter()});
-    Expr* text = converted(letter, size, flags, width, precision);
-    if (text == nullptr) reject_conversion(start);
-    pieces_.push_back({Piece::Form::Text, text});
-  }
-
-  Expr* converted(char letter, char size, std::int64_t flags, Expr* width, Expr* precision) {
-    const auto is = [&](std::string_view set) { return set.find(letter) != std::string_view::npos; };
-    const auto number = [&](Name helper, Expr* operand) {
-      return call("Printf", helper,
-                  {character(letter), integer(flags), width != nullptr ? width : integer(0),
-                   precision != nullptr ? precision : integer(-1), operand});
-    };
+  Expr* number(const FormatPiece& piece) {
+    Expr* width = amount(piece.width);
+    Expr* precision = piece.precision ? amount(piece.precision) : integer(-1);
+    if (piece.precision.kind == Amount::Kind::Star)
+      precision = call("Printf", "__places", {character(piece.letter), precision});
     Expr* operand = parameter();
-    if (is("fFeEgGhH")) return number("__float", operand);
-    if (is("diuxXo")) {
-      const Name widen = size == 'L'   ? "__of_int64"
-                         : size == 'n' ? "__of_nativeint"
-                         : is("di")    ? "__of_int32"
-                                       : "__of_uint32";
-      if (size != ' ') operand = call("Derived", widen, {operand});
-      const bool plain = is("di") && flags == 0 && width == nullptr && precision == nullptr;
-      return plain ? call("Stdlib", "string_of_int", {operand}) : number("__int", operand);
+    if (piece.size != ' ') {
+      const Name widen = piece.size == 'L'      ? "__of_int64"
+                         : piece.size == 'n'    ? "__of_nativeint"
+                         : piece.converts("di") ? "__of_int32"
+                                                : "__of_uint32";
+      operand = call("Derived", widen, {operand});
     }
-    // OCaml ignores the width of a character, and the precision of everything here.
-    if (is("cC")) return call("Printf", letter == 'c' ? "__char" : "__quote_char", {operand});
-    if (!is("sSbB")) return nullptr;
-    Expr* text = letter == 's'   ? annotated(operand, "string")
-                 : letter == 'S' ? call("Printf", "__quote_string", {operand})
-                                 : call("Stdlib", "string_of_bool", {operand});
-    return width == nullptr ? text : call("Printf", "__pad", {integer(flags), width, text});
+    if (piece.converts("di") && piece.flags == 0 && !piece.width && !piece.precision) {
+      return call("Stdlib", "string_of_int", {operand});
+    }
+    return call("Printf", piece.converts("diuxXo") ? "__int" : "__float",
+                {character(piece.letter), integer(piece.flags), width, precision, operand});
   }
 
-  std::string plain_;
-  std::vector<Piece> pieces_;
-  std::vector<Name> parameters_;
+  std::vector<Parameter> parameters_;
 };
 
 }  // namespace
 
-Expr* expand_format(Forest& forest, const std::string& text, Span span) {
-  return FormatExpander(forest, text, span).value();
+Expr* expand_format(Forest& forest, const std::string& text, Span span, FormatUse use) {
+  return FormatExpander(forest, span).value(text, parse_format(text, span), use);
 }
 
 Expr* expand_printf(Forest& forest, Name name, const Apply& call, Span span) {
@@ -217,9 +250,12 @@ Expr* expand_printf(Forest& forest, Name name, const Apply& call, Span span) {
   const std::size_t position = printer->leading ? 1 : 0;
   const auto* format = position < call.arguments.size() ? as<Literal>(*call.arguments[position]) : nullptr;
   if (format == nullptr || format->kind != Literal::Kind::String) return nullptr;
-  const Span head{call.function->span.begin, call.arguments[position]->span.end};
-  Expr* function = FormatExpander(forest, format->text, call.arguments[position]->span).direct(*printer);
-  function->span = head;
+  const Span place = call.arguments[position]->span;
+  std::vector<FormatPiece> pieces;
+  flatten(parse_format(format->text, place), pieces);
+  if (any_piece(pieces, [](const FormatPiece& piece) { return piece.converts("(r"); })) return nullptr;
+  Expr* function = FormatExpander(forest, place).direct(*printer, pieces);
+  function->span = {call.function->span.begin, place.end};
   std::vector<Expr*> arguments = call.arguments;
   arguments.erase(arguments.begin() + static_cast<std::ptrdiff_t>(position));
   return arguments.empty() ? function : forest.apply(function, std::move(arguments), span);

@@ -120,12 +120,15 @@ void Inference::replace(Expr& expr, Expr& expansion) {
 }
 
 void Inference::infer(Literal& literal, Expr& expr) {
-  const bool scans = is_named(expr.type, "Scanf.__format");
-  const bool prints = declaration_of(expr.type) == builtins_->find<Declaration>("format4");
-  if (literal.kind != Literal::Kind::String || !(scans || prints)) return expect(site(expr), literal_type(literal));
+  if (literal.kind != Literal::Kind::String || declaration_of(expr.type) != builtins_->find<Declaration>("format6"))
+    return expect(site(expr), literal_type(literal));
+  Ty* channel = resolve(resolve(expr.type)->parts[1]);
+  const FormatUse use = channel->form == Ty::Form::Variable ? FormatUse::Either
+                        : is_named(channel, "__scanner")    ? FormatUse::Scanning
+                                                            : FormatUse::Printing;
   // Inferred on its own, so that a mismatch shows the format's whole type.
   Ty* expected = std::exchange(expr.type, fresh());
-  replace(expr, *(scans ? expand_scan_format : expand_format)(forest_, literal.text, expr.span));
+  replace(expr, *expand_format(forest_, literal.text, expr.span, use));
   expect({expr.span, expected, "format"}, expr.type);
 }
 

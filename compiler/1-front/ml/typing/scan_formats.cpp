@@ -1,7 +1,5 @@
-// A format of Scanf becomes a call for each of its parts, and then one of the receiver. See library/scanf.ml.
-#include <fmt/format.h>
-
-#include <bitset>
+// Scanning by a format is a call for each of its pieces, and then one of the receiver. See library/scanf.ml.
+#include <limits>
 
 #include "compiler/1-front/ml/typing/expansion.hpp"
 #include "compiler/1-front/ml/typing/formats.hpp"
@@ -9,109 +7,111 @@
 namespace talc::ml {
 namespace {
 
+bool only_prints(const FormatPiece& piece) {
+  if (piece.kind != FormatPiece::Kind::Conversion) return false;
+  return piece.converts("at({") || piece.width.kind == Amount::Kind::Star ||
+         piece.precision.kind == Amount::Kind::Star || (piece.flags & FormatPiece::left) != 0 ||
+         (piece.converts("cC") && piece.width.value > 1);
+}
+
 class ScanExpander : Expansion {
  public:
-  ScanExpander(Forest& forest, const std::string& text, Span span) : Expansion(forest, text, span) {}
+  ScanExpander(Forest& forest, Span span) : Expansion(forest, span) {}
 
-  Expr* value() {
-    while (at_ < text_.size()) {
-      const char c = take();
-      if (c == '%') {
-        conversion();
-      } else {
-        skip(c == ' ' ? read("__blanks") : c == '\n' ? read("__newline") : read("__expect", {character(c)}));
-      }
-    }
+  Expr* value(const std::vector<FormatPiece>& pieces) {
+    scan(pieces);
     Expr* result = results_.empty() ? variable("%receiver") : call(variable("%receiver"), results_);
-    Expr* scan = lambda("%from", lambda("%receiver", within(steps_, result)));
-    return forest_.expr(Record{{{{"__scan", span_, {"Scanf"}, true}, scan}}}, span_);
+    Expr* reading = lambda("%from", lambda("%channel", within(steps_, lambda("%receiver", result))));
+    Expr* body = call(variable("%then"), {reading});
+    for (auto reader = readers_.rbegin(); reader != readers_.rend(); ++reader) body = lambda(*reader, body);
+    return lambda("%then", body);
   }
 
  private:
-  using Characters = std::bitset<256>;
-
   Expr* read(Name reader, std::vector<Expr*> arguments = {}) {
     arguments.insert(arguments.begin(), variable("%from"));
     return call("Scanf", reader, std::move(arguments));
   }
   void skip(Expr* step) { steps_.push_back(forest_.let(forest_.pattern(AnyPattern{}, span_), step, span_)); }
   void keep(Expr* step) {
-    const Name name = forest_.name(fmt::format("%{}", results_.size()));
+    const Name name = numbered("%", results_.size());
     steps_.push_back(forest_.let(binder(name), step, span_));
     results_.push_back(variable(name));
   }
 
-  // %[_][width][size]letter
-  void conversion() {
-    const std::size_t start = at_ - 1;
-    const bool ignored = at_one_of("_") && take() == '_';
-    const std::int64_t width = digits().value_or(INT64_MAX);
-    const char size = size_mark();
-    const char letter = take();
-    if (letter == '%' || letter == '@') return skip(read("__expect", {character(letter)}));
-    if (letter == '!') return skip(read("__end"));
-    if (letter == ',') return;
-    Expr* step = converted(letter, size, width);
-    if (step == nullptr) reject_conversion(start);
-    ignored ? skip(step) : keep(step);
-  }
-
-  Expr* converted(char letter, char size, std::int64_t width) {
-    const auto is = [&](std::string_view set) { return set.find(letter) != std::string_view::npos; };
-    if (is("diuxXo") && size != 'n') {
-      const Name reader = size == 'l' ? "__int32" : size == 'L' ? "__int64" : "__int";
-      return read(reader, {character(letter), integer(width)});
-    }
-    if (is("feEgG")) return read("__float", {integer(width)});
-    if (is("bB")) return read("__bool");
-    if (is("s[")) return token(letter == '[' ? std::optional(range()) : std::nullopt, width);
-    if (letter == 'c') return read(width == 0 ? "__next_char" : "__char");
-    return letter == 'n' ? read("__position") : nullptr;
-  }
-
-  // What follows %[. A ] or - that comes first, and a - that comes last, stand for themselves.
-  Characters range() {
-    const bool complement = at_one_of("^") && take() == '^';
-    Characters members;
-    do {
-      const auto first = static_cast<unsigned char>(take());
-      if ((first == '%' || first == '@') && at_one_of(first == '%' ? "%@" : "@")) {
-        members.set(static_cast<unsigned char>(take()));
+  // An indication after a string's conversion ends the string at its letter. Any other is plain text.
+  void scan(const std::vector<FormatPiece>& pieces) {
+    const auto ends_string = [&](std::size_t i) {
+      return i > 0 && i < pieces.size() && pieces[i].kind == FormatPiece::Kind::Indication &&
+             pieces[i - 1].converts("s[") && !(pieces[i - 1].letter == '[' && !pieces[i].inner.empty());
+    };
+    for (std::size_t i = 0; i < pieces.size(); ++i) {
+      const FormatPiece& piece = pieces[i];
+      if (piece.kind == FormatPiece::Kind::Conversion) {
+        Expr* step = converted(piece, ends_string(i + 1) ? static_cast<unsigned char>(pieces[i + 1].letter) : -1);
+        piece.ignored || piece.letter == '!' ? skip(step) : keep(step);
         continue;
       }
-      const bool spans = at_one_of("-") && !at_one_of("]", 1) && take() == '-';
-      const std::size_t last = spans ? static_cast<unsigned char>(take()) : first;
-      for (std::size_t code = first; code <= last; ++code) members.set(code);
-    } while (!at_one_of("]"));
-    take();
-    return complement ? ~members : members;
+      std::string text = piece.text.substr(ends_string(i) ? 2 : 0);
+      if (!text.empty()) skip(read("__text", {string(std::move(text))}));
+      scan(piece.inner);
+    }
   }
 
-  // A run of characters, which an @c after the conversion ends at c.
-  Expr* token(std::optional<Characters> range, std::int64_t width) {
-    const bool delimited = at_one_of("@") && at_ + 1 < text_.size() && take() == '@';
-    const std::int64_t stop = delimited ? static_cast<unsigned char>(take()) : -1;
-    Characters members = range.value_or(~Characters());
-    if (delimited) {
-      members.reset(static_cast<std::size_t>(stop));
-    } else if (!range) {
-      for (const char blank : {' ', '\t', '\n', '\r'}) members.reset(static_cast<std::size_t>(blank));
+  Expr* limit(Amount amount) { return integer(amount ? amount.value : std::numeric_limits<std::int64_t>::max()); }
+
+  Expr* converted(const FormatPiece& piece, std::int64_t stop) {
+    Expr* width = limit(piece.width);
+    if (piece.converts("diuxXo")) {
+      const char size = piece.size;
+      const Name reader = size == 'l' ? "__int32" : size == 'L' ? "__int64" : size == 'n' ? "__nativeint" : "__int";
+      return read(reader, {character(piece.letter), width});
     }
-    std::string bitmap(members.size() / 8, '\0');
+    if (piece.converts("feEgGFhH")) {
+      return read("__float", {character(piece.ignored ? 'f' : piece.letter), width, limit(piece.precision)});
+    }
+    if (piece.converts("nlLN")) return read("__counter", {character(piece.letter)});
+    switch (piece.letter) {
+      case 's':
+        return read("__word", {integer(stop), width});
+      case '[':
+        return read("__range", {string(bitmap(piece.range)), integer(stop), width});
+      case 'S':
+        return read("__quoted_string", {width});
+      case 'C':
+        return read("__quoted_char");
+      case 'c':
+        return read(piece.width && piece.width.value == 0 ? "__next_char" : "__char");
+      case 'r':
+        return call(variable(readers_.emplace_back(numbered("%reader", readers_.size()))), {variable("%channel")});
+      default:
+        return read(piece.letter == '!' ? "__end" : "__bool");
+    }
+  }
+
+  static std::string bitmap(const std::bitset<256>& members) {
+    std::string bits(members.size() / 8, '\0');
     for (std::size_t code = 0; code < members.size(); ++code) {
-      if (members[code]) bitmap[code / 8] = static_cast<char>(bitmap[code / 8] | 1 << code % 8);
+      if (members[code]) bits[code / 8] = static_cast<char>(bits[code / 8] | 1 << code % 8);
     }
-    return read("__string", {string(std::move(bitmap)), integer(stop), integer(width)});
+    return bits;
   }
 
   std::vector<Item*> steps_;
   std::vector<Expr*> results_;
+  std::vector<Name> readers_;
 };
 
 }  // namespace
 
-Expr* expand_scan_format(Forest& forest, const std::string& text, Span span) {
-  return ScanExpander(forest, text, span).value();
+Expr* expand_scanning(Forest& forest, const std::vector<FormatPiece>& pieces, Span span, FormatUse use) {
+  const bool reads = any_piece(pieces, [](const FormatPiece& piece) { return piece.converts("r"); });
+  const bool unscannable = any_piece(pieces, only_prints);
+  if (unscannable && (reads || use == FormatUse::Scanning)) {
+    reject(span, "scanning is not supported for %a, %t, %(…%), %{…%}, `*`, the flag `-`, or %c with a width", "Format");
+  }
+  if (unscannable || (use == FormatUse::Printing && !reads)) return forest.library("Stdlib", "__unscannable", span);
+  return ScanExpander(forest, span).value(pieces);
 }
 
 }  // namespace talc::ml

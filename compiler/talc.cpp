@@ -34,11 +34,18 @@ class CommandLine {
     add_output(build, "The file to write")->required();
     build.add_flag("--exe", request.executable, "Write an executable that stands alone");
 
-    add("check", "Typecheck, and do no more", check_command);
+    CLI::App& check = add("check", "Typecheck, and do no more", check_command);
+    CLI::Option* const types = check.add_flag("--types", request.options.typings, "Print the types of the definitions");
+    check
+        .add_flag("--derivation{text}", request.derivation,
+                  "Print the typing derivation: --derivation=text, json or latex")
+        ->check(tal::one_of("format", {"text", "json", "latex"}))
+        ->excludes(types);
 
     CLI::App& emit = add("emit", "Print a stage", emit_command);
     add_stage(emit, {view_names.begin(), view_names.end()});
     add_output(emit, "Write to this file, not to standard output");
+    emit.add_flag("--whole", request.whole, "Show the library's and the front end's support code too");
     emit.preparse_callback([this](std::size_t) { request.output = "-"; });
 
     CLI::App& eval = add("eval", "Interpret a stage", eval_command);
@@ -84,6 +91,8 @@ class CommandLine {
         ->type_name("0");
     command.add_flag_callback(
         "--paper", [&options] { options.mode = Mode::Paper; }, "Translate literally, as the paper does");
+    command.add_flag("-g", options.debug, "Record backtraces, and write DWARF for debuggers");
+    command.add_flag("--print-value", options.print_value, "Print the value of an .ml program's last expression");
     command.add_flag("--check-stages", options.check_stages, "Typecheck after every pass");
     command.add_flag("--dynamic", options.dynamic, "Treat .rkt as dynamically typed");
     command.add_flag("--explain", options.style.explain, "Draw the typing rule that fails");

@@ -10,6 +10,14 @@ target_link_libraries(tal_loader PUBLIC tal_verifier Threads::Threads)
 target_link_options(tal_loader INTERFACE
   LINKER:--export-dynamic-symbol=__jit_debug_descriptor,--export-dynamic-symbol=__jit_debug_register_code)
 
+# Source lines and debuggers. It reads what no check covers, so the load path never sees it.
+add_library(tal_debug STATIC)
+tal_add_folders(tal_debug debug)
+target_include_directories(tal_debug PUBLIC ${PROJECT_SOURCE_DIR})
+target_link_libraries(tal_debug PUBLIC tal_loader)
+set_target_properties(tal_debug PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
+tal_build_quickly(tal_debug)
+
 # libtal, in both forms, holds all of the load path.
 add_library(tal_api OBJECT)
 tal_add_folders(tal_api trusted/boundary)
@@ -51,7 +59,7 @@ endif()
 # For the tools: the load path, with refusals in words.
 add_library(tal_runtime STATIC commands/whole_program.cpp commands/run_object.cpp commands/executable.cpp)
 target_include_directories(tal_runtime PUBLIC ${PROJECT_SOURCE_DIR})
-target_link_libraries(tal_runtime PUBLIC tal_loader tal_text)
+target_link_libraries(tal_runtime PUBLIC tal_loader tal_debug tal_text)
 target_compile_definitions(tal_runtime PRIVATE TAL_RUNNER_FROM_BIN="../${TAL_RUNNER_DIR}/tal-runner")
 
 add_executable(talrun commands/talrun.cpp)

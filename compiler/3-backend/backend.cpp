@@ -38,19 +38,23 @@ class Generator {
     return std::move(output_);
   }
 
-  std::string print() {
+  std::pair<std::string, std::vector<Span>> print() {
     std::vector<std::pair<tal::BlockId, Function>> selected;
     select_all([&](tal::BlockId block, Function function) { selected.emplace_back(block, std::move(function)); });
     const tal::Printer heap(output_.program, output_.names);
     TypePrinter types(program_.types, Notation::Source);
     std::string text;
+    std::vector<Span> spans;
     for (const auto& [block, function] : selected) {
-      const std::string listing = print_function(function, heap.block(block), program_, types, heap);
-      if (!text.empty()) text += '\n';
-      for (const std::string& abbreviation : types.take_abbreviations()) text += "type " + abbreviation + '\n';
-      text += listing;
+      std::vector<Span> own{output_.program.blocks[index(block)].span};
+      const std::string listing = print_function(function, heap.block(block), program_, types, heap, own);
+      std::string above = text.empty() ? "" : "\n";
+      for (const std::string& abbreviation : types.take_abbreviations()) above += "type " + abbreviation + '\n';
+      spans.resize(spans.size() + index(std::ranges::count(above, '\n')));
+      spans.insert(spans.end(), own.begin(), own.end());
+      text += above + listing;
     }
-    return text;
+    return {text, spans};
   }
 
  private:
@@ -118,6 +122,10 @@ Result run_generator(ir::Program& program, Result (Generator::*task)()) {
 
 tal::NamedProgram generate(ir::Program& program) { return run_generator(program, &Generator::generate); }
 
-std::string print_selected(ir::Program& program) { return run_generator(program, &Generator::print); }
+std::string print_selected(ir::Program& program, std::vector<Span>* spans) {
+  auto [text, of_lines] = run_generator(program, &Generator::print);
+  if (spans != nullptr) *spans = std::move(of_lines);
+  return text;
+}
 
 }  // namespace talc::backend

@@ -11,7 +11,8 @@ namespace talc::backend {
 // The result leaves rt and ft to the assembler, and may still need assembler::legalise.
 tal::NamedProgram generate(ir::Program& program);
 
-// The same program after instruction selection, with variables where registers will be.
-std::string print_selected(ir::Program& program);
+// The same program after instruction selection, with variables where registers will be. `spans`, if given, gets each
+// line's.
+std::string print_selected(ir::Program& program, std::vector<Span>* spans = nullptr);
 
 }  // namespace talc::backend

@@ -17,7 +17,9 @@ void legalise(tal::Program& program);
 // Throws the first Refusal.
 void minimise(tal::Program& program);
 
-// Encodes a legal program without checking it. `sources`, if given, adds the source lines.
-std::string write_object(tal::NamedProgram& named, const tal::SourceMap* sources = nullptr);
+struct Provenance;
+
+// Encodes a legal program without checking it. `provenance`, if given, adds the source lines.
+std::string write_object(tal::NamedProgram& named, const Provenance* provenance = nullptr);
 
 }  // namespace talc::assembler

@@ -73,6 +73,7 @@ class Encoder {
     MachineCode::Target entry;
     MachineCode::Target retry;
     std::uint32_t size_class;
+    std::uint32_t instruction;
   };
 
   void plan_context() {
@@ -98,12 +99,10 @@ class Encoder {
     noted_ = std::ranges::any_of(body.code,
                                  [&](const Instruction& instruction) { return jumps_to_self(instruction.operation); });
     const std::size_t first_reference = references_.size();
-    std::vector<std::pair<MachineCode::Mark, Span>> origins;
     for (std::size_t i = 0; i < body.code.size(); ++i) {
       const Instruction& instruction = body.code[i];
-      if (instruction.span.begin != 0 && (origins.empty() || origins.back().second != instruction.span)) {
-        origins.emplace_back(code_.here(), instruction.span);
-      }
+      instruction_ = static_cast<std::uint32_t>(i);
+      note_origin();
       const MachineCode::Mark before = code_.here();
       visit([this](const auto& operation) { put(operation); }, instruction.operation);
       const bool took_room = code_.here().bytes != before.bytes || holds_alternative<Jump>(instruction.operation);
@@ -112,6 +111,8 @@ class Encoder {
       carry_clear_ = freed != nullptr && freed->slots > 0;
     }
     for (const SlowPath& path : std::exchange(slow_paths_, {})) {
+      instruction_ = path.instruction;
+      note_origin();
       code_.place(path.entry);
       code_.put(Op::Push8);
       code_.number(path.size_class, 1);
@@ -130,8 +131,13 @@ class Encoder {
       certificate_.note(code_.offset(note.mark), note.form, note.contents);
     for (const LabelId label : std::exchange(table_labels_, {}))
       append_little_endian(tables_, code_.offset(target_of(label)), 4);
-    for (const auto& [mark, span] : origins) out_.origins.push_back({code_.offset(mark), span});
+    std::vector<Origin>& origins = out_.origins.emplace_back();
+    for (const auto& [mark, origin] : origins_)
+      origins.push_back({code_.offset(mark), origin.instruction, origin.pushed});
+    origins_.clear();
   }
+
+  void note_origin(std::uint32_t pushed = 0) { origins_.push_back({code_.here(), {0, instruction_, pushed}}); }
 
   [[nodiscard]] bool jumps_to_self(const Operation& operation) const {
     const auto* jump = get_if<Jump>(&operation);
@@ -448,7 +454,7 @@ class Encoder {
       return code_.put(Op::Pop, target);
     }
     const std::uint32_t size_class = abi::size_class(malloc.words, malloc.scanned);
-    const SlowPath path = slow_paths_.emplace_back(SlowPath{code_.target(), code_.target(), size_class});
+    const SlowPath path = slow_paths_.emplace_back(SlowPath{code_.target(), code_.target(), size_class, instruction_});
     code_.place(path.retry);
     code_.put(Op::Mov, target, in_context(abi::cursor(size_class)));
     put_immediate(x86::Add, Operand::of(malloc.target), 8 * std::int64_t{malloc.words});
@@ -482,7 +488,9 @@ class Encoder {
 
   // Of the block being written.
   const Body* body_ = nullptr;
+  std::uint32_t instruction_ = 0;
   MachineCode code_;
+  std::vector<std::pair<MachineCode::Mark, Origin>> origins_;
   std::vector<PendingNote> notes_;
   std::vector<SlowPath> slow_paths_;
   std::vector<LabelId> table_labels_;

@@ -1,7 +1,10 @@
 #include "compiler/driver/commands.hpp"
 
 #include <fmt/format.h>
+#include <unistd.h>
 
+#include "compiler/driver/folding.hpp"
+#include "compiler/driver/judgments.hpp"
 #include "compiler/machines/tal/evaluate.hpp"
 #include "runtime/commands/executable.hpp"
 #include "runtime/commands/run_object.hpp"
@@ -10,9 +13,43 @@
 
 namespace talc::driver {
 
-int check_command(const Request& request, Compilation& compilation) {
+namespace {
+
+void typecheck(Compilation& compilation) {
   compilation.reach(compilation.language == Language::Tal ? Stage::Homes : Stage::F);
-  report_success(request, compilation);
+}
+
+// A refused program has a derivation too, up to the premise that fails.
+int derivation_command(const Request& request, Compilation& compilation) {
+  const auto report = [&] {
+    return derivation_report(compilation, request.json ? "json" : request.derivation, tal::wants_colour(STDOUT_FILENO));
+  };
+  try {
+    typecheck(compilation);
+  } catch (const Failure& failure) {
+    const std::string partial = failure.findings.front().diagnostic.rule == "O-Limit" ? "" : report();
+    tal::write_stdout(partial);
+    if (partial.empty() || !request.json) throw;
+    return failure.status;
+  }
+  report_warnings(compilation);
+  tal::write_stdout(report());
+  return tal::status::success;
+}
+
+// The stages that read back stay whole, unless a person is reading.
+bool folds(const Request& request) {
+  const bool reads_back = request.view == View::F || request.view == View::Tal;
+  return !request.whole && (!reads_back || (request.output == "-" && isatty(STDOUT_FILENO) != 0));
+}
+
+}  // namespace
+
+int check_command(const Request& request, Compilation& compilation) {
+  if (!request.derivation.empty()) return derivation_command(request, compilation);
+  typecheck(compilation);
+  if (request.options.typings) tal::write_stdout(types_report(compilation, request.json));
+  if (!request.options.typings || !request.json) report_success(request, compilation);
   return tal::status::success;
 }
 
@@ -32,7 +69,11 @@ int run_command(const Request& request, Compilation& compilation) {
 
 int emit_command(const Request& request, Compilation& compilation) {
   reach_view(request, compilation);
-  tal::write_file(request.output, listing(compilation, request.view), request.paths);
+  const std::vector<Line> lines = listing_lines(compilation, request.view);
+  const std::vector<Fold> hidden = folds(request) ? find_folds(lines, compilation.sources) : std::vector<Fold>();
+  tal::write_file(request.output,
+                  text_of(lines, hidden) + (hidden.empty() ? "" : "\n(--whole shows the support code.)\n"),
+                  request.paths);
   return tal::status::success;
 }
 

@@ -19,6 +19,8 @@ struct Request {
   View view = View::F;
   bool executable = false;
   bool trace = false;
+  bool whole = false;      // a listing keeps its support code
+  std::string derivation;  // its format, if one is wanted
   tal::runtime::Limits limits;
 };
 

@@ -2,8 +2,10 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <map>
 
+#include "compiler/4-assembler/encode.hpp"
 #include "verifier/disassembly/disassemble.hpp"
 #include "verifier/text/printer.hpp"
 #include "verifier/trusted/binary/object.hpp"
@@ -18,42 +20,47 @@ tal::Names outer_names(const tal::Names& names) {
   return outer;
 }
 
+// By offset, the TAL that the verifier reads from the bytes there.
+std::map<std::uint32_t, std::string> readings_of(const tal::Block& decoded, const tal::Printer& printer) {
+  std::map<std::uint32_t, std::string> readings;
+  for (const tal::Instruction& instruction : decoded.body.code) {
+    std::string& reading = readings[instruction.span.begin];
+    if (!reading.empty()) reading += reading.ends_with(':') ? " " : "; ";
+    reading += printer.instruction(instruction.operation);
+  }
+  return readings;
+}
+
 }  // namespace
 
-std::vector<MachineLine> disassemble_lines(std::string_view object, const tal::Names& names) {
+std::vector<Line> machine_lines(std::string_view object, tal::NamedProgram& named) {
   tal::Object decoded;
   tal::decode_object(object, decoded);
-  const tal::Names outer = outer_names(names);
+  const assembler::Sections sections = assembler::encode(named.program);
+  const tal::Names outer = outer_names(named.names);
   tal::Printer printer(decoded.program, outer);
-  std::vector<MachineLine> lines;
-  for (std::size_t number = 0; number < decoded.program.blocks.size(); ++number) {
-    const tal::Block& block = decoded.program.blocks[number];
-    const auto id = static_cast<tal::BlockId>(number);
-    printer.enter(id);
-    std::map<std::uint32_t, std::string> readings;
-    for (const tal::Instruction& instruction : block.body.code) {
-      std::string& reading = readings[instruction.span.begin];
-      reading += (reading.empty()          ? ""
-                  : reading.ends_with(':') ? " "
-                                           : "; ") +
-                 printer.instruction(instruction.operation);
-    }
-    if (number > 0) lines.push_back({block.span.begin, ""});
-    lines.push_back({block.span.begin, fmt::format("{}:  ; {}", printer.block(id), printer.header())});
-    for (const tal::MachineInstruction& instruction : tal::disassemble(decoded.text, block.span)) {
+  std::vector<Line> lines;
+  std::uint32_t first_instruction = 0;
+  for (std::uint32_t number = 0; number < decoded.program.blocks.size(); ++number) {
+    const tal::Block& source = named.program.blocks[number];
+    printer.enter(tal::BlockId{number});
+    const auto readings = readings_of(decoded.program.blocks[number], printer);
+    const auto or_support = [&](Span span) { return source.span == Span{} ? support_span : span; };
+    if (number > 0) lines.push_back({""});
+    lines.push_back(
+        {fmt::format("{}:  ; {}", printer.block(tal::BlockId{number}), printer.header()), or_support(source.span)});
+    for (const tal::MachineInstruction& instruction : tal::disassemble(decoded.text, sections.blocks[number])) {
       std::string text = fmt::format("{:6x}:  {}", instruction.offset, instruction.text);
       const auto reading = readings.find(instruction.offset);
       if (reading != readings.end()) text = fmt::format("{:<46} ; {}", text, reading->second);
-      lines.push_back({instruction.offset, std::move(text)});
+      const auto origin = std::prev(
+          std::ranges::upper_bound(sections.origins[number], instruction.offset, {}, &assembler::Origin::offset));
+      lines.push_back({std::move(text), or_support(source.body.code[origin->instruction].span),
+                       first_instruction + origin->instruction});
     }
+    first_instruction += static_cast<std::uint32_t>(source.body.code.size());
   }
   return lines;
-}
-
-std::string disassemble(std::string_view object, const tal::Names& names) {
-  std::string text;
-  for (const MachineLine& line : disassemble_lines(object, names)) text += line.text + '\n';
-  return text;
 }
 
 }  // namespace talc::driver

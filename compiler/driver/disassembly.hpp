@@ -1,22 +1,14 @@
 // An object's machine code as Zydis reads it, beside the TAL that the verifier reads from the same bytes.
 #pragma once
 
-#include <cstdint>
-#include <string>
 #include <string_view>
 #include <vector>
 
-#include "verifier/text/names.hpp"
+#include "compiler/driver/views.hpp"
 
 namespace talc::driver {
 
-struct MachineLine {
-  std::uint32_t offset;  // in .text
-  std::string text;
-};
-
-// The object has been accepted. `names` are those of the program that it was assembled from.
-std::vector<MachineLine> disassemble_lines(std::string_view object, const tal::Names& names);
-std::string disassemble(std::string_view object, const tal::Names& names);
+// The object has been accepted, and was assembled from `named`. The padding between blocks is left out.
+std::vector<Line> machine_lines(std::string_view object, tal::NamedProgram& named);
 
 }  // namespace talc::driver

@@ -35,8 +35,7 @@ void read_inputs(const Request& request, Compilation& compilation) {
 
 // The warnings so far go first, and are then forgotten.
 void report(Compilation& compilation, std::vector<tal::Finding> errors, bool json) {
-  std::vector<tal::Finding> findings;
-  for (tal::Diagnostic& warning : std::exchange(compilation.warnings, {})) findings.push_back({std::move(warning)});
+  std::vector<tal::Finding> findings = compilation.take_warnings();
   std::ranges::move(errors, std::back_inserter(findings));
   const std::string& name = compilation.name;
   if (json) return tal::write_stdout(tal::to_json(compilation.sources, name, findings));

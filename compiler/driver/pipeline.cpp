@@ -1,6 +1,7 @@
 #include "compiler/driver/pipeline.hpp"
 
 #include <stdexcept>
+#include <utility>
 
 #include "compiler/1-front/lam/front_end.hpp"
 #include "compiler/1-front/ml/front_end.hpp"
@@ -10,7 +11,9 @@
 #include "compiler/2-passes/optimise/optimise.hpp"
 #include "compiler/3-backend/backend.hpp"
 #include "compiler/4-assembler/assembler.hpp"
+#include "compiler/4-assembler/source_lines.hpp"
 #include "compiler/calculi/f/check.hpp"
+#include "compiler/calculi/f/children.hpp"
 #include "compiler/calculi/f/explain.hpp"
 #include "compiler/calculi/ir/check.hpp"
 #include "verifier/text/parser.hpp"
@@ -28,6 +31,20 @@ void fail_if_any(std::vector<tal::Finding> findings, int status) {
   if (!findings.empty()) throw failure_of(std::move(findings), status);
 }
 
+// An outermost expression is `let _ = e in …`.
+void keep_last_value(f::Program& program) {
+  f::TermId* last = nullptr;
+  f::TermId* link = &program.root;
+  while (f::as<f::Let>(program, *link) != nullptr || f::as<f::LetRec>(program, *link) != nullptr) {
+    last = link;
+    f::for_each_child(program[*last].form, [&](f::TermId& child) { link = &child; });
+  }
+  const auto* const let = last == nullptr ? nullptr : f::as<f::Let>(program, *last);
+  const auto* const rest = f::as<f::Tuple>(program, *link);
+  if (let != nullptr && rest != nullptr && rest->fields.empty()) *last = let->value;
+  program.quiet = false;
+}
+
 }  // namespace
 
 // The whole pipeline: each case makes the stage that it names.
@@ -38,12 +55,10 @@ void Compilation::advance() {
     case Stage::Source:
     case Stage::F:
       f = translate();
+      if (options.print_value && f.quiet) keep_last_value(f);
       return check_f(language == Language::Sf);
     case Stage::K:
-      if (optimised) optimise::specialise(f);
-      if (optimised && options.check_stages) check_f(false);
-      ir = lower::to_cps(std::move(f), options.mode == Mode::Paper);
-      check_ir("CPS conversion");
+      convert_to_cps();
       if (optimised) optimise::run(ir, [&](std::string_view pass) { check_ir(pass); });
       return;
     case Stage::C:
@@ -64,14 +79,32 @@ void Compilation::advance() {
       assembler::legalise(tal.program);
       return assembler::minimise(tal.program);
     case Stage::Object:
-      object = assembler::write_object(tal, &sources);
+      const assembler::Provenance provenance{sources, ir.inlinings, functions_, options.debug};
+      object = assembler::write_object(tal, &provenance);
       return fail_if_any(tal::check_object(object, options.style), tal::status::bug);
   }
 }
 
+void Compilation::convert_to_cps() {
+  functions_ = f::FunctionNames(f);
+  if (options.debug) {
+    lower::trace_raises(f);
+    check_f(false);
+  }
+  if (options.mode == Mode::Optimised) {
+    optimise::specialise(f);
+    if (options.check_stages) check_f(false);
+  }
+  // Main is the user's, even where it starts with the library's definitions.
+  if (is_support(sources, f[f.root].span)) f[f.root].span = files.back()->span(0, files.back()->text.size());
+  ir = lower::to_cps(std::move(f), options.mode == Mode::Paper);
+  check_ir("CPS conversion");
+}
+
 f::Program Compilation::translate() {
+  front::Typings* const wanted = options.typings ? &typings : nullptr;
   if (language == Language::Ml) return ml::translate(sources, files, warnings);
-  if (language == Language::Rkt) return rkt::translate(*files[0], options.dynamic);
+  if (language == Language::Rkt) return rkt::translate(*files[0], options.dynamic, wanted);
   return language == Language::Lam ? lam::translate(*files[0]) : sf::parse(*files[0]);
 }
 
@@ -100,11 +133,18 @@ void Compilation::reach(Stage wanted) {
   }
 }
 
+std::vector<tal::Finding> Compilation::take_warnings() {
+  std::vector<tal::Finding> findings;
+  for (tal::Diagnostic& warning : std::exchange(warnings, {})) findings.push_back({std::move(warning)});
+  return findings;
+}
+
 // The other front ends check programs in their own terms, so ill-typed F from them is a bug of ours.
 void Compilation::check_f(bool users_fault) {
   try {
     f::check(f);
   } catch (const f::TypeError& error) {
+    type_error = error;
     tal::Finding finding{error.diagnostic};
     if (options.style.explain || !users_fault) finding.explanation = f::explain(f, error, options.style.colour);
     throw Failure({finding}, users_fault ? tal::status::rejected : tal::status::bug);

@@ -6,7 +6,9 @@
 #include <string_view>
 #include <vector>
 
-#include "compiler/calculi/f/syntax.hpp"
+#include "compiler/1-front/common/typings.hpp"
+#include "compiler/calculi/f/function_names.hpp"
+#include "compiler/calculi/f/type_error.hpp"
 #include "compiler/calculi/ir/syntax.hpp"
 #include "verifier/command_line/tool_main.hpp"
 #include "verifier/report/refusals/verdict.hpp"
@@ -40,6 +42,9 @@ struct Options {
   bool dynamic = false;    // .rkt is dynamically typed
   bool unchecked = false;  // a .tal file reaches Homes, but no further, even if it is ill typed
   tal::Style style = {};
+  bool debug = false;        // -g
+  bool typings = false;      // the front end keeps the types that it finds
+  bool print_value = false;  // an .ml program prints the value of its last expression
 };
 
 // Why a program goes no further. Any other exception from a Compilation is a bug of ours.
@@ -62,6 +67,8 @@ class Compilation {
   void add(const std::string& path, std::string_view bytes);
   // Runs the passes up to a stage that has not been left behind. Throws Failure.
   void reach(Stage wanted);
+  // The warnings so far, which are then forgotten.
+  std::vector<tal::Finding> take_warnings();
 
   Options options;
   Language language = Language::Sf;
@@ -70,19 +77,23 @@ class Compilation {
   std::vector<const tal::Source*> files;
   std::vector<tal::Diagnostic> warnings;
 
-  f::Program f;           // at F
-  ir::Program ir;         // from K to A
-  tal::NamedProgram tal;  // from Homes on
+  front::Typings typings;
+  std::optional<f::TypeError> type_error;  // why `f` was refused
+  f::Program f;                            // at F
+  ir::Program ir;                          // from K to A
+  tal::NamedProgram tal;                   // from Homes on
   std::string object;
 
  private:
   void advance();
   f::Program translate();
+  void convert_to_cps();
   void check_f(bool users_fault);
   void check_ir(std::string_view pass);
   void check_tal(int status);
 
   Stage stage_ = Stage::Source;
+  f::FunctionNames functions_;
 };
 
 }  // namespace talc::driver

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cctype>
+#include <sstream>
 
 #include "compiler/3-backend/backend.hpp"
 #include "compiler/calculi/f/evaluate.hpp"
@@ -9,6 +10,7 @@
 #include "compiler/calculi/ir/evaluate.hpp"
 #include "compiler/calculi/ir/print.hpp"
 #include "compiler/driver/disassembly.hpp"
+#include "compiler/driver/folding.hpp"
 #include "compiler/machines/cam/machine.hpp"
 #include "compiler/machines/tal/evaluate.hpp"
 #include "verifier/text/printer.hpp"
@@ -31,31 +33,73 @@ Stage stage_for(Language language, View view) {
   return language == Language::Tal && view == View::Tal ? Stage::Homes : stages[index(view)];
 }
 
-std::string listing(Compilation& compilation, View view) try {
-  compilation.reach(stage_for(compilation.language, view));
+namespace {
+
+template <class Printed>
+std::vector<Line> as_lines(std::vector<Printed> printed) {
+  std::vector<Line> lines;
+  lines.reserve(printed.size());
+  for (Printed& line : printed) lines.push_back({std::move(line.text), line.span});
+  return lines;
+}
+
+std::vector<Line> selected_lines(ir::Program& program) {
+  std::vector<Span> spans;
+  std::istringstream text(backend::print_selected(program, &spans));
+  std::vector<Line> lines;
+  for (std::string line; std::getline(text, line);) lines.push_back({line, spans.at(lines.size())});
+  return lines;
+}
+
+std::vector<Line> tal_lines(tal::NamedProgram& named) {
+  std::vector<Line> lines;
+  std::uint32_t instructions = 0;
+  for (tal::TalLine& printed : print_lines(named.program, named.names)) {
+    Line& line = lines.emplace_back(Line{std::move(printed.text)});
+    if (!printed.block) continue;
+    const tal::Block& block = named.program.blocks[index(*printed.block)];
+    line.span = printed.instruction ? block.body.code[*printed.instruction].span : block.span;
+    if (block.span == Span{}) line.span = support_span;
+    if (printed.instruction) line.instruction = instructions++;
+  }
+  return lines;
+}
+
+std::vector<Line> lines_at(Compilation& compilation, View view) {
   switch (view) {
     case View::F:
-      return f::print(compilation.f);
+      return as_lines(f::print_lines(compilation.f));
     case View::Cam:
-      return cam::print(compilation.f);
+      return as_lines(cam::print_lines(compilation.f));
     case View::K:
     case View::C:
     case View::H:
     case View::A:
-      return ir::print(compilation.ir);
+      return as_lines(ir::print_lines(compilation.ir));
     case View::Select:
-      return backend::print_selected(compilation.ir);
+      return selected_lines(compilation.ir);
     case View::Homes:
     case View::Tal:
     case View::Patch:
-      return tal::print_program(compilation.tal);
+      return tal_lines(compilation.tal);
     case View::Asm:
       break;
   }
-  return disassemble(compilation.object, compilation.tal.names);
+  return machine_lines(compilation.object, compilation.tal);
+}
+
+}  // namespace
+
+std::vector<Line> listing_lines(Compilation& compilation, View view) try {
+  compilation.reach(stage_for(compilation.language, view));
+  std::vector<Line> lines = lines_at(compilation, view);
+  for (Line& line : lines) line.span = compilation.ir.inlinings.own(line.span);
+  return lines;
 } catch (const tal::Rejected& rejected) {
   throw Failure(rejected);
 }
+
+std::string listing(Compilation& compilation, View view) { return text_of(listing_lines(compilation, view)); }
 
 int interpret(Compilation& compilation, View view, tal::runtime::Console& console, bool trace) try {
   compilation.reach(stage_for(compilation.language, view));

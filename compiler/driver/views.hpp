@@ -26,7 +26,15 @@ std::optional<Language> language_of(std::string_view path);
 constexpr bool has_view(Language language, View view) { return language != Language::Tal || view >= View::Homes; }
 Stage stage_for(Language language, View view);
 
-// Both advance the compilation as far as they need, and throw Failure.
+struct Line {
+  std::string text;
+  tal::Span span = {};
+  // In TAL and machine code. Instructions are numbered through the whole TAL program, block after block.
+  std::optional<std::uint32_t> instruction = {};
+};
+
+// These advance the compilation as far as they need, and throw Failure.
+std::vector<Line> listing_lines(Compilation& compilation, View view);
 std::string listing(Compilation& compilation, View view);
 // For one of interpreted_views. Gives the exit status; throws Trap, or machine::Stuck. Cam and Tal can trace.
 int interpret(Compilation& compilation, View view, tal::runtime::Console& console, bool trace = false);

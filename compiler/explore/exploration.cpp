@@ -4,12 +4,7 @@
 
 #include <algorithm>
 
-#include "compiler/4-assembler/encode.hpp"
-#include "compiler/calculi/f/print.hpp"
-#include "compiler/calculi/ir/print.hpp"
-#include "compiler/driver/disassembly.hpp"
 #include "compiler/driver/views.hpp"
-#include "verifier/text/printer.hpp"
 
 namespace talc::explore {
 namespace {
@@ -54,76 +49,29 @@ class Translator {
     return count;
   }
 
-  template <class Printed>
-  bool add_printed(View view, std::vector<Printed> printed) {
-    std::vector<Line> lines;
-    lines.reserve(printed.size());
-    for (Printed& line : printed) lines.push_back({std::move(line.text), line.span});
-    return add(view, std::move(lines)) <= hopeless_lines;
-  }
-
   bool add_functional_stages() {
-    compilation_.reach(Stage::F);
-    if (!add_printed(View::F, f::print_lines(compilation_.f))) return false;
-    return std::ranges::all_of(std::array{View::K, View::C, View::H, View::A}, [&](View view) {
-      compilation_.reach(stage_for(compilation_.language, view));
-      return add_printed(view, ir::print_lines(compilation_.ir));
+    return std::ranges::all_of(std::array{View::F, View::K, View::C, View::H, View::A}, [&](View view) {
+      return add(view, listing_lines(compilation_, view)) <= hopeless_lines;
     });
   }
 
   void add_low_stages(const std::vector<tal::Finding>& errors) {
-    compilation_.reach(stage_for(compilation_.language, View::Tal));
+    const std::size_t length = add(View::Tal, listing_lines(compilation_, View::Tal));
     tal::NamedProgram& named = compilation_.tal;
-    for (const tal::Block& block : named.program.blocks) {
-      out_.block_starts.push_back(static_cast<std::uint32_t>(spans_.size()));
-      for (const tal::Instruction& instruction : block.body.code) spans_.push_back(instruction.span);
-    }
+    std::uint32_t instructions = 0;
+    for (const tal::Block& block : named.program.blocks)
+      out_.block_starts.push_back(std::exchange(instructions, instructions + block.body.code.size()));
     // A program that spent its budget once is not checked again.
     const auto over_limit = [](const tal::Finding& error) { return error.diagnostic.rule == "O-Limit"; };
-    if (add(View::Tal, tal_lines(named)) > most_lines || std::ranges::any_of(errors, over_limit)) return;
+    if (length > most_lines || std::ranges::any_of(errors, over_limit)) return;
     out_.derivation = tal::derive({named, &compilation_.sources});
     out_.graph = flow_graph(named);
     out_.recording = record(named);
-    if (errors.empty()) add(View::Asm, machine_lines());
-  }
-
-  std::vector<Line> tal_lines(tal::NamedProgram& named) const {
-    std::vector<Line> lines;
-    for (tal::TalLine& printed : print_lines(named.program, named.names)) {
-      Line& line = lines.emplace_back(Line{std::move(printed.text)});
-      if (printed.block) line.span = named.program.blocks[index(*printed.block)].span;
-      if (!printed.instruction) continue;
-      line.instruction = out_.block_starts[index(*printed.block)] + *printed.instruction;
-      line.span = spans_[*line.instruction];
-    }
-    return lines;
-  }
-
-  // The assembler tells which span each stretch of code came from. So each instruction is given a span that is its
-  // number.
-  std::vector<Line> machine_lines() {
-    std::uint32_t number = 0;
-    for (tal::Block& block : compilation_.tal.program.blocks) {
-      for (tal::Instruction& instruction : block.body.code) instruction.span.begin = ++number;
-    }
-    compilation_.reach(Stage::Object);
-    const std::vector<assembler::Origin> origins = assembler::encode(compilation_.tal.program).origins;
-    std::vector<Line> lines;
-    for (driver::MachineLine& machine : driver::disassemble_lines(compilation_.object, compilation_.tal.names)) {
-      if (machine.text.ends_with("  int3")) continue;
-      const bool instruction = machine.text.starts_with(' ');
-      const auto after = std::ranges::upper_bound(origins, machine.offset, {}, &assembler::Origin::offset);
-      Line& line = lines.emplace_back(Line{std::move(machine.text)});
-      if (!instruction || after == origins.begin()) continue;
-      line.instruction = std::prev(after)->span.begin - 1;
-      line.span = spans_.at(*line.instruction);
-    }
-    return lines;
+    if (errors.empty()) add(View::Asm, listing_lines(compilation_, View::Asm));
   }
 
   Compilation& compilation_;
   Translation out_;
-  std::vector<tal::Span> spans_;  // of each instruction
 };
 
 // Takes the program through its own language's checker. False if there is nothing to translate.

@@ -6,19 +6,14 @@
 #include <string>
 #include <vector>
 
-#include "compiler/driver/pipeline.hpp"
+#include "compiler/driver/folding.hpp"
 #include "compiler/explore/graph.hpp"
 #include "compiler/explore/recording.hpp"
 #include "verifier/report/derivations/derivation.hpp"
 
 namespace talc::explore {
 
-// Instructions are numbered through the whole TAL program, block after block.
-struct Line {
-  std::string text;
-  tal::Span span = {};
-  std::optional<std::uint32_t> instruction = {};
-};
+using driver::Line;
 
 struct Listing {
   std::string stage;  // as --stage names it

@@ -85,7 +85,7 @@ TEST_CASE("() is not passed to a known function") {
 }
 
 TEST_CASE("a function raises only what a handler may catch") {
-  const std::string halts = "bgeu r2, r1[0], bad_index";
+  const std::string halts = "call bad_index";
   check_holds(listing(indexing + "f a"), {halts}, {"raise"});
   check_holds(listing(indexing + "try f a { exception e => 0 }"), {"raises exn", "raise; "}, {halts});
   const std::string other = "try f a { exception e => match e { Division_by_zero => 0 | _ => ";

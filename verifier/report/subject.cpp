@@ -56,7 +56,7 @@ void read_lines(std::string_view section, OpenedObject& opened) {
     const auto offset = take_number(line);
     const auto file = take_number(line);
     const auto number = take_number(line);
-    if (!offset || !file || !number || *file >= opened.files.size()) continue;
+    if (!offset || !file || !number || *number == 0 || *file >= opened.files.size()) continue;
     if (opened.lines.empty() || opened.lines.back().offset <= *offset)
       opened.lines.push_back({*offset, *file, *number});
   }

@@ -7,6 +7,7 @@
 #include <bit>
 #include <charconv>
 
+#include "compiler/1-front/common/mistakes.hpp"
 #include "compiler/calculi/core/names.hpp"
 #include "compiler/calculi/f/keywords.hpp"
 #include "verifier/source/unicode.hpp"
@@ -251,6 +252,7 @@ void Tokens::unexpected(std::string_view what, std::vector<std::string> notes) c
           : fmt::format("found '{}'",
                         source_.text.substr(span.begin - source_.base,
                                             std::min<std::size_t>(span.end - span.begin, longest_quoted)));
+  if (std::string hint = habit_at(*this, what); !hint.empty()) notes = {std::move(hint)};
   throw tal::Rejected(
       {.span = span, .message = fmt::format("expected {}, but {}", what, found), .notes = std::move(notes)});
 }

@@ -35,6 +35,7 @@ class Tokens {
   [[nodiscard]] const Token& at(std::size_t position) const;
   [[nodiscard]] const Token& peek(std::size_t ahead = 0) const { return at(position_ + ahead); }
   [[nodiscard]] std::size_t position() const { return position_; }
+  [[nodiscard]] const tal::Source& source() const { return source_; }
   const Token& next() { return at(position_++); }
 
   bool accept(std::string_view word);

@@ -2,6 +2,9 @@
 
 #include <stdexcept>
 
+#include "compiler/calculi/core/positions.hpp"
+#include "compiler/calculi/f/children.hpp"
+
 namespace talc::dynamic {
 namespace {
 
@@ -131,12 +134,23 @@ class ResultPrinter {
   std::optional<VarId> budget_;
 };
 
+// What a front end puts between the user's terms belongs to the term around it.
+void inherit_spans(f::Program& program, TermId term, Span outer) {
+  Span& span = program[term].span;
+  if (span == Span{}) span = outer;
+  f::for_each_child(program[term].form, [&](TermId child) { inherit_spans(program, child, span); });
+}
+
 }  // namespace
 
-void finish(Embedding& code, Value result, Dialect dialect) {
+void finish(Embedding& code, Value result, Span whole, Dialect dialect) {
+  code.settle();
+  inherit_spans(code.program, result.term, whole);
+  code.span = support_span;
   code.program.root = code.with("result", result.term, [&](VarId held) {
     return ResultPrinter(code, dialect).print({code.use(held), result.shape});
   });
+  code.program[code.program.root].span = whole;
 }
 
 }  // namespace talc::dynamic

@@ -7,7 +7,7 @@ namespace talc::dynamic {
 
 enum class Dialect : std::uint8_t { Lambda, Racket };
 
-// Completes the program: it computes `result` and prints it.
-void finish(Embedding& code, Value result, Dialect dialect);
+// Completes the program: it computes `result`, whose text is `whole`, and prints it.
+void finish(Embedding& code, Value result, Span whole, Dialect dialect);
 
 }  // namespace talc::dynamic

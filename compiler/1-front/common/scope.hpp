@@ -42,7 +42,10 @@ class Scope {
   [[noreturn]] void reject_unknown(const Token& name, std::string_view what, std::string rule,
                                    std::span<const std::string_view> others = {}) const {
     std::vector<std::string> candidates(order_.rbegin(), order_.rend());
-    candidates.insert(candidates.end(), others.begin(), others.end());
+    // No term starts with these, so a name is never a slip for one.
+    for (const std::string_view word : others) {
+      if (word != "in" && word != "and") candidates.emplace_back(word);
+    }
     const std::string guess = tal::nearest(name.text, candidates);
     throw tal::Rejected({name.span,
                          "unknown " + std::string(what) + " '" + name.text + "'" +

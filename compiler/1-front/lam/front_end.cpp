@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "compiler/1-front/common/mistakes.hpp"
 #include "compiler/1-front/common/printing.hpp"
 #include "compiler/1-front/common/scope.hpp"
 #include "compiler/calculi/f/keywords.hpp"
@@ -24,9 +25,14 @@ class LambdaParser {
   LambdaParser(f::Program& program, const tal::Source& source) : tokens_(source), code_(program, source) {}
 
   void parse() {
-    const Phrase whole = sum();
-    tokens_.expect(Token::Kind::End, "an operator or the end of the program");
-    finish(code_, whole, dynamic::Dialect::Lambda);
+    try {
+      const Phrase whole = sum();
+      tokens_.expect(Token::Kind::End, "an operator or the end of the program");
+      finish(code_, whole, whole.span, dynamic::Dialect::Lambda);
+    } catch (const tal::Rejected& rejected) {
+      front::reject_missing_in(tokens_, rejected.diagnostic.span);
+      throw;
+    }
   }
 
  private:
@@ -121,6 +127,8 @@ class LambdaParser {
     if (first.is("fix")) return fix(first);
     if (first.is("if0")) return if0(first);
     const Variable* const variable = scope_.find(first.text);
+    if (variable == nullptr && std::ranges::count(defining_, first.text) > 0)
+      front::reject_recursion(first, "Scope", fmt::format("a recursive function is written fix {} x. …", first.text));
     if (variable == nullptr) scope_.reject_unknown(first, "variable", "Scope", f::core_keywords);
     return phrase(code_.use(variable->id), variable->shape, first);
   }
@@ -180,8 +188,11 @@ class LambdaParser {
   Phrase let(const Token& first) {
     const Token& name = tokens_.binder();
     refuse_annotation();
+    front::reject_parameters(tokens_, name, "\\x. …");
     tokens_.expect("=");
+    defining_.push_back(name.text);
     const Phrase value = sum();
+    defining_.pop_back();
     tokens_.close("in", first);
     const std::size_t outer = scope_.mark();
     const VarId variable = bind(name, value.shape);
@@ -214,6 +225,7 @@ class LambdaParser {
   front::Tokens tokens_;
   dynamic::Embedding code_;
   front::Scope<Variable> scope_;
+  std::vector<std::string_view> defining_;  // the variables of the lets whose values are being read
 };
 
 }  // namespace

@@ -89,7 +89,13 @@ Value Translator::lambda(const Datum& form) {
 
 Value Translator::let(const Datum& form) {
   const Datum& clauses = form.items[1];
+  // The first lectures bind one name at a time, as (let x 1 x) or (let (x 1) x).
+  const bool named_let = form.items[2].is_list() && form.items[2].head().empty();
+  if (clauses.is_symbol() && form.items.size() == 4 && !named_let)
+    return let_one(clauses, form.items[2], operands(form).subspan(2));
   if (!clauses.is_list()) refuse(clauses, "expected a list of bindings: ([NAME VALUE] …)");
+  if (clauses.items.size() == 2 && clauses.items[0].is_symbol())
+    return let_one(clauses.items[0], clauses.items[1], operands(form).subspan(1));
   const bool in_turn = form.head() == "let*";
   const std::size_t outer = scope_.mark();
   std::vector<const Datum*> names;
@@ -97,7 +103,7 @@ Value Translator::let(const Datum& form) {
   std::vector<Binding> bindings;
   for (const Datum& clause : clauses.items) {
     if (clause.items.size() != 2) refuse(clause, "expected a binding: [NAME VALUE]");
-    const Value value = expression(clause.items[1]);
+    const Value value = definition_of(clause.items[0], clause.items[1]);
     if (in_turn) {
       bindings.push_back(bind(clause.items[0], value));
     } else {
@@ -110,6 +116,21 @@ Value Translator::let(const Datum& form) {
   const Value body = sequence(operands(form).subspan(1));
   scope_.restore(outer);
   return within(bindings, body);
+}
+
+Value Translator::let_one(const Datum& name, const Datum& value, Data body) {
+  const std::size_t outer = scope_.mark();
+  const Binding binding = bind(name, definition_of(name, value));
+  const Value inside = sequence(body);
+  scope_.restore(outer);
+  return within({&binding, 1}, inside);
+}
+
+Value Translator::definition_of(const Datum& name, const Datum& value) {
+  defining_.push_back(name.symbol);
+  const Value made = expression(value);
+  defining_.pop_back();
+  return made;
 }
 
 Value Translator::assignment(const Datum& form) {
@@ -228,6 +249,11 @@ Value Translator::loop(const Datum& form) {
   const TermId body = sequence(operands(form).subspan(1)).term;
   const TermId round = code_.choose(test, code_.then(body, code_.call(code_.use(again), {})), code_.unit());
   return {code_.let_rec({{again, code_.function({}, round)}}, code_.call(code_.use(again), {})), ShapeId::Void};
+}
+
+Value Translator::function_reference(const Datum& form) {
+  if (!form.items[1].is_symbol()) refuse(form.items[1], "expected the name of a function");
+  return variable(form.items[1]);
 }
 
 Value Translator::misplaced_definition(const Datum& form) {

@@ -5,11 +5,13 @@
 #include <algorithm>
 #include <limits>
 
+#include "compiler/1-front/common/mistakes.hpp"
 #include "compiler/1-front/common/printing.hpp"
 #include "compiler/1-front/rkt/input.hpp"
 #include "compiler/1-front/rkt/translator.hpp"
 #include "compiler/1-front/rkt/types.hpp"
 #include "compiler/calculi/core/names.hpp"
+#include "compiler/calculi/core/positions.hpp"
 
 namespace talc::rkt {
 namespace {
@@ -19,9 +21,9 @@ bool is_lambda(const Datum& form) { return form.head() == "lambda" || form.head(
 
 }  // namespace
 
-f::Program translate(const tal::Source& source, bool dynamic) {
+f::Program translate(const tal::Source& source, bool dynamic, front::Typings* typings) {
   f::Program program;
-  Translator(program, source, dynamic).translate(read(source));
+  Translator(program, source, dynamic, typings).translate(read(source));
   return program;
 }
 
@@ -44,6 +46,8 @@ std::span<const Translator::Special> Translator::specials() {
       {"while", 2, any, "TEST BODY", &Translator::loop},
       {"define", 0, any, "", &Translator::misplaced_definition},
       {"define:", 0, any, "", &Translator::misplaced_definition},
+      {"function-ref", 1, 1, "NAME", &Translator::function_reference},
+      {"fun-ref", 1, 1, "NAME", &Translator::function_reference},
       {"read", 0, 0, "", &Translator::read_integer},
       {"void", 0, 0, "", &Translator::void_value},
       {"+", 0, any, "", &Translator::arithmetic},
@@ -93,8 +97,14 @@ void Translator::translate(const Datum& file) {
   // Some editions give the wrapper an empty list for the compiler's notes.
   if (wrapped && forms.size() > 1 && forms[0].is_list() && forms[0].items.empty()) forms = forms.subspan(1);
   Value result = top_level(forms, wrapped ? file.items[0] : file);
-  if (read_) result.term = code_.let(*read_, integer_reader(code_), result.term);
-  finish(code_, result, dynamic::Dialect::Racket);
+  note_definition("-", result.shape);
+  finish(code_, result, {forms.front().span.begin, forms.back().span.end}, dynamic::Dialect::Racket);
+  if (read_) code_.program.root = code_.let(*read_, integer_reader(code_), code_.program.root);
+}
+
+void Translator::note_definition(std::string_view name, ShapeId shape) {
+  if (typings_ != nullptr)
+    typings_->signature += fmt::format("{} : {}\n", tal::printable(name), type_text(code_, shape));
 }
 
 void Translator::survey(const Datum& datum) {
@@ -102,7 +112,7 @@ void Translator::survey(const Datum& datum) {
   if (datum.head() == "set!" && items.size() > 1) assigned_.insert(items[1].symbol);
   if ((is_definition(datum) || is_lambda(datum)) && items.size() > 2 && items[1].is_list()) {
     has_functions_ = true;
-    if (datum.head().ends_with(':') || items[2].symbol == ":" || std::ranges::any_of(items[1].items, &Datum::is_list)) {
+    if (items[2].symbol == ":" || std::ranges::any_of(items[1].items, &Datum::is_list)) {
       has_annotations_ = true;
     }
   }
@@ -112,12 +122,16 @@ void Translator::survey(const Datum& datum) {
 Value Translator::top_level(Data forms, const Datum& whole) {
   std::vector<const Datum*> names;
   std::vector<Header> headers;
+  std::vector<Span> spans;
   const Datum* main = nullptr;
   for (const Datum& form : forms) {
     if (!is_definition(form)) {
       if (main != nullptr) refuse(form, "a program has one expression after its definitions; 'begin' joins several");
       main = &form;
-    } else if (form.items.size() > 2 && !form.items[1].items.empty()) {
+      continue;
+    }
+    spans.push_back(form.span);
+    if (form.items.size() > 2 && !form.items[1].items.empty()) {
       names.push_back(form.items[1].items.data());
       headers.push_back(header(operands(form.items[1]), operands(form).subspan(1), form));
     } else if (form.items.size() == 3 && is_lambda(form.items[2]) && form.items[2].items.size() > 2 &&
@@ -137,10 +151,11 @@ Value Translator::top_level(Data forms, const Datum& whole) {
     const ShapeId shape = shape_of(headers[i], *headers[i].result);
     definitions.push_back({code_.variable(names[i]->symbol, code_.type_of(shape))});
     scope_.bind(names[i]->symbol, {definitions[i].variable, shape, Storage::Definition});
+    note_definition(names[i]->symbol, shape);
   }
   for (std::size_t i = 0; i < names.size(); ++i) {
     definitions[i].value = function(headers[i]).term;
-    code_.program[definitions[i].value].span = names[i]->span;
+    code_.program[definitions[i].value].span = spans[i];
   }
   const Value result = expression(*main);
   return {code_.let_rec(std::move(definitions), result.term), result.shape};
@@ -152,6 +167,7 @@ Value Translator::expression(const Datum& datum) {
                       : datum.kind == Datum::Kind::Integer ? Value{code_.integer(datum.value), ShapeId::Integer}
                                                            : Value{code_.boolean(datum.value != 0), ShapeId::Boolean};
   code_.program[value.term].span = datum.span;
+  if (typings_ != nullptr) typings_->terms.push_back({datum.span, type_text(code_, value.shape)});
   return value;
 }
 
@@ -189,12 +205,30 @@ const Translator::Variable& Translator::find(const Datum& name) {
   if (find_special(name.symbol) != nullptr) {
     refuse(name, fmt::format("'{}' is not a value: it can only start a form", name.symbol));
   }
+  const front::Token token{.text = std::string(name.symbol), .span = name.span};
+  if (std::ranges::count(defining_, name.symbol) > 0) {
+    front::reject_recursion(
+        token, "Scope",
+        fmt::format("a recursive function is written (define ({} …) …), at the top level", name.symbol));
+  }
   std::vector<std::string_view> words;
   for (const Special& special : specials()) words.push_back(special.name);
-  scope_.reject_unknown({.text = std::string(name.symbol), .span = name.span}, "variable", "Scope", words);
+  scope_.reject_unknown(token, "variable", "Scope", words);
+}
+
+// Unlike the operators, add1 and sub1 are values. A program may define them itself.
+std::optional<Value> Translator::step_function(const Datum& name) {
+  if ((name.symbol != "add1" && name.symbol != "sub1") || scope_.find(name.symbol) != nullptr) return std::nullopt;
+  const ShapeId shape = dynamic_ ? ShapeId::Any : ShapeId::Integer;
+  const VarId number = code_.variable("n", code_.type_of(shape));
+  const TermId result = code_.primitive(name.symbol == "add1" ? Prim::Add : Prim::Sub,
+                                        {cast({code_.use(number), shape}, ShapeId::Integer, name), code_.integer(1)});
+  return Value{code_.function({number}, cast({result, ShapeId::Integer}, shape, name)),
+               code_.shape(Form::Function, {shape, shape})};
 }
 
 Value Translator::variable(const Datum& name) {
+  if (const std::optional<Value> step = step_function(name)) return *step;
   const Variable& found = find(name);
   const TermId term = code_.use(found.id);
   return {found.storage == Storage::Cell ? code_.project(term, 0) : term, found.shape};

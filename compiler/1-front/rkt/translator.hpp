@@ -11,6 +11,7 @@
 
 #include "compiler/1-front/common/embedding.hpp"
 #include "compiler/1-front/common/scope.hpp"
+#include "compiler/1-front/common/typings.hpp"
 #include "compiler/1-front/rkt/reader.hpp"
 
 namespace talc::rkt {
@@ -23,8 +24,8 @@ using f::VarId;
 
 class Translator {
  public:
-  Translator(f::Program& program, const tal::Source& source, bool dynamic)
-      : code_(program, source), dynamic_(dynamic) {}
+  Translator(f::Program& program, const tal::Source& source, bool dynamic, front::Typings* typings)
+      : code_(program, source), dynamic_(dynamic), typings_(typings) {}
   void translate(const Datum& file);
 
  private:
@@ -67,6 +68,8 @@ class Translator {
   Value application(const Datum& form);
   const Variable& find(const Datum& name);
   Value variable(const Datum& name);
+  std::optional<Value> step_function(const Datum& name);
+  void note_definition(std::string_view name, ShapeId shape);
   [[noreturn]] void mismatch(const Datum& datum, std::string_view role, ShapeId found, std::string_view wanted) const;
   TermId conform(Value value, ShapeId wanted, const Datum& datum, std::string_view role);
   TermId operand(const Datum& form, std::size_t position, ShapeId wanted);
@@ -86,6 +89,8 @@ class Translator {
   Value choose(TermId test, Value yes, Value no, const Datum& second);
   Value lambda(const Datum& form);
   Value let(const Datum& form);
+  Value let_one(const Datum& name, const Datum& value, Data body);
+  Value definition_of(const Datum& name, const Datum& value);
   Value assignment(const Datum& form);
   Value begin(const Datum& form);
   Value conditional(const Datum& form);
@@ -94,6 +99,7 @@ class Translator {
   Value connective(const Datum& form);
   Value loop(const Datum& form);
   Value misplaced_definition(const Datum& form);
+  Value function_reference(const Datum& form);
 
   // operators.cpp
   Value read_integer(const Datum& form);
@@ -116,10 +122,12 @@ class Translator {
 
   dynamic::Embedding code_;
   bool dynamic_;
+  front::Typings* typings_;  // null if nobody asks
   bool has_annotations_ = false;
   bool has_functions_ = false;
   std::unordered_set<std::string_view> assigned_;  // every name that some set! has as its target
   front::Scope<Variable> scope_;
+  std::vector<std::string_view> defining_;  // the variables of the lets whose values are being read
   std::optional<VarId> read_;
 };
 

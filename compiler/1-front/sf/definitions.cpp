@@ -3,6 +3,7 @@
 
 #include <unordered_set>
 
+#include "compiler/1-front/common/mistakes.hpp"
 #include "compiler/1-front/sf/term_parser.hpp"
 
 namespace talc::sf {
@@ -57,8 +58,11 @@ f::TermId TermParser::let() {
 
 f::TermId TermParser::let_value(const Token& first) {
   const Token& variable = tokens_.binder();
+  front::reject_parameters(tokens_, variable, "fun (x: TYPE). …");
   tokens_.expect("=");
+  defining_.push_back(variable.text);
   const TermId value = term();
+  defining_.pop_back();
   tokens_.close("in", first);
   const std::size_t outer = scope_.mark();
   return add(f::Let{bind(variable), value, body(outer)}, first);

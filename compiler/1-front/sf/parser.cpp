@@ -4,6 +4,7 @@
 
 #include <bit>
 
+#include "compiler/1-front/common/mistakes.hpp"
 #include "compiler/1-front/sf/term_parser.hpp"
 #include "compiler/calculi/f/children.hpp"
 #include "compiler/calculi/f/keywords.hpp"
@@ -37,8 +38,13 @@ TermParser::TermParser(const tal::Source& source) : tokens_(source), types_(toke
 f::Program TermParser::parse() && {
   program_.quiet = tokens_.accept("quiet");
   if (program_.quiet) tokens_.expect(";");
-  program_.root = term();
-  tokens_.expect(TokenKind::End, "an operator or the end of the program");
+  try {
+    program_.root = term();
+    tokens_.expect(TokenKind::End, "an operator or the end of the program");
+  } catch (const tal::Rejected& rejected) {
+    front::reject_missing_in(tokens_, rejected.diagnostic.span);
+    throw;
+  }
   return std::move(program_);
 }
 
@@ -122,6 +128,7 @@ f::TermId TermParser::application() {
   TermId function = atom();
   while (true) {
     if (tokens_.peek().is("[")) {
+      reject_bracketed_value();
       function = add(f::TypeApply{function, types_.bracketed()}, first);
     } else if (at_atom()) {
       function = add(f::Apply{function, atom()}, first);
@@ -129,6 +136,17 @@ f::TermId TermParser::application() {
       return function;
     }
   }
+}
+
+void TermParser::reject_bracketed_value() const {
+  const Token& inside = tokens_.peek(1);
+  const bool variable = inside.kind == TokenKind::Name && scope_.find(inside.text) != nullptr &&
+                        types_.scope.find(inside.text) == nullptr;
+  if (!variable && inside.kind != TokenKind::Integer) return;
+  throw tal::Rejected({.span = inside.span,
+                       .message = "this is a value, but square brackets hold a type",
+                       .rule = "T-Type",
+                       .notes = {"an argument needs no brackets, as in f x; the first field of a tuple is #1 p"}});
 }
 
 bool TermParser::at_atom() const {
@@ -208,6 +226,14 @@ f::TermId TermParser::built_in(const Token& word) {
   if (word.is("raise")) return add(f::Raise{types_.bracketed(), atom()}, word);
   if (word.is("fail")) return add(f::Abort{Stop::Fail, types_.bracketed(), atom()}, word);
   if (word.is("exit")) return add(f::Abort{Stop::Exit, types_.bracketed(), atom()}, word);
+  if (std::ranges::count(defining_, word.text) > 0) {
+    front::reject_recursion(word, "T-Var",
+                            fmt::format("a recursive function is written fix {}(x: TYPE): TYPE. …", word.text));
+  }
+  if (types_.scope.find(word.text) != nullptr) {
+    throw tal::Rejected(
+        {word.span, fmt::format("{0} is a type, and a type argument is written [{0}]", word.text), "T-Var"});
+  }
   const std::optional<Prim> prim = prim_named(word.text);
   if (prim && (tokens_.peek().is("(") || tokens_.peek().is("["))) return primitive(*prim, word);
   if (prim) {
@@ -216,6 +242,7 @@ f::TermId TermParser::built_in(const Token& word) {
                          .rule = "T-Var",
                          .notes = {fmt::format("the primitive of that name is called as {}(…)", word.text)}});
   }
+  front::reject_foreign_word(word, "T-Var");
   scope_.reject_unknown(word, "variable", "T-Var", f::special_words());
 }
 

@@ -33,6 +33,7 @@ class TermParser {
   TermId combine(const Token& symbol, TermId left, TermId right, const Token& first);
   TermId unary();
   TermId application();
+  void reject_bracketed_value() const;
   [[nodiscard]] bool at_atom() const;
   TermId atom();
   TermId literal(const Token& first, bool negative);
@@ -71,7 +72,8 @@ class TermParser {
   TypeParser types_;
   Scope<Meaning> scope_;
   std::unordered_map<std::string, ImportId> imports_;
-  std::vector<std::uint32_t> heights_;  // of the terms
+  std::vector<std::string_view> defining_;  // the variables of the lets whose values are being read
+  std::vector<std::uint32_t> heights_;      // of the terms
   // For the position of a `let`, the position after each `and` of its group.
   std::unordered_map<std::size_t, std::vector<std::size_t>> groups_;
 };

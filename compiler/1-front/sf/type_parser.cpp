@@ -76,6 +76,14 @@ Field TypeParser::field() {
 TypeId TypeParser::named() {
   const Token& name = tokens_.expect(Token::Kind::Name, "a type");
   const auto* const meaning = scope.find(name.text);
+  if (meaning == nullptr && name.text.size() <= 2) {
+    throw tal::Rejected(
+        {.span = name.span,
+         .message = fmt::format("unknown type '{}'", name.text),
+         .rule = "T-Type",
+         .notes = {fmt::format("a type variable must be bound first: by Fun {0}. in a term, or forall {0}. in a type",
+                               name.text)}});
+  }
   if (meaning == nullptr)
     scope.reject_unknown(name, "type", "T-Type", std::array<std::string_view, 2>{"forall", "exists"});
   if (const auto* const found = boost::variant2::get_if<DataId>(meaning)) {

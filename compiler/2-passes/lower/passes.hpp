@@ -6,6 +6,10 @@
 
 namespace talc::lower {
 
+// F → F, for -g: each raise first calls the import trace.record. The program is annotated, and must be again
+// afterwards.
+void trace_raises(f::Program& program);
+
 // F → K, for a program that f::check has annotated. With `paper`, continuations are functions and nothing
 // returns; a program with exports is then refused, by tal::Rejected.
 ir::Program to_cps(f::Program program, bool paper);

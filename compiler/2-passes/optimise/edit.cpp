@@ -188,11 +188,20 @@ BlockId absorb(Program& program, Function& host, std::vector<Block> body, Contin
   return block_id(offset);
 }
 
+void note_inlined(Program& program, std::vector<Block>& body, Span call) {
+  for (Block& block : body) {
+    for (Declaration& declaration : block.declarations)
+      declaration.span = program.inlinings.record(declaration.span, call);
+    block.terminator.span = program.inlinings.record(block.terminator.span, call);
+  }
+}
+
 void inline_at(Program& program, Site site, std::vector<Block> body) {
   const CallView call = call_at(program, site);
   Function& host = program[site.function];
   const Span span = call.declaration != nullptr ? call.declaration->span : host[site.block].terminator.span;
   Atoms arguments(call.arguments.begin() + 1, call.arguments.end());
+  note_inlined(program, body, span);
   const BlockId entry = absorb(program, host, std::move(body), cut_at_call(host, site.block, site.position));
   host[site.block].terminator = jump(entry, std::move(arguments), span);
 }

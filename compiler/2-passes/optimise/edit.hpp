@@ -99,5 +99,7 @@ Continuation cut_at_call(Function& function, BlockId block, std::size_t position
 BlockId absorb(Program& program, Function& host, std::vector<Block> body, Continuation continuation);
 // Replaces a call by its callee's body. The declarations before the call stay where they are.
 void inline_at(Program& program, Site site, std::vector<Block> body);
+// Makes a body's spans remember the call that it replaces. inline_at does so itself.
+void note_inlined(Program& program, std::vector<Block>& body, Span call);
 
 }  // namespace talc::optimise

@@ -48,7 +48,7 @@ class Layout {
     make_stretches();
     skip_empty_stretches();
     for (std::size_t i = 0; i < order_.size(); ++i) write(order_[i], i + 1 < order_.size() ? order_[i + 1] : nowhere);
-    for (const auto& [key, stub] : stubs_) write_stub(key.first, key.second, stub);
+    for (const auto& [key, stub] : stubs_) write_stub(key.escape, key.framed, stub);
     return std::move(body_);
   }
 
@@ -61,6 +61,13 @@ class Layout {
     boost::container::small_vector<std::uint32_t, 2> successors = {};
     std::uint32_t instead = nowhere;  // where to go directly, if it is skipped
     tal::LabelId label = tal::LabelId::None;
+  };
+  // A stub that halts serves one place in the source, so that a failure can name it.
+  struct StubKey {
+    Escape escape;
+    bool framed;
+    std::pair<std::uint32_t, std::uint32_t> place;
+    auto operator<=>(const StubKey&) const = default;
   };
   struct Stub {
     tal::LabelId label;
@@ -196,9 +203,7 @@ class Layout {
 
   void write_branch(tal::Branch branch, std::uint32_t id, std::uint32_t next, Span span) {
     if (const auto escape = static_cast<Escape>(branch.target.value); escape != Escape::None) {
-      const bool direct = !framed_[id] && halts(escape);
-      branch.target = direct ? tal::Operand::of(Form::Block, symbols_.uncaught(*fault_of(escape)))
-                             : tal::Operand::of(Form::Label, stub(escape, id, span));
+      branch.target = tal::Operand::of(Form::Label, stub(escape, id, span));
       return emit(branch, span);
     }
     std::uint32_t taken = destination(stretches_[id].successors[0]);
@@ -222,7 +227,8 @@ class Layout {
   }
 
   tal::LabelId stub(Escape escape, std::uint32_t from, Span span) {
-    const auto [entry, fresh] = stubs_.try_emplace({escape, framed_[from]});
+    const Span place = halts(escape) ? span : Span{};
+    const auto [entry, fresh] = stubs_.try_emplace({escape, framed_[from], {place.begin, place.end}});
     if (fresh) entry->second = {new_label(), span};
     return entry->second.label;
   }
@@ -245,7 +251,7 @@ class Layout {
   std::vector<Piece> pieces_;
   std::vector<Stretch> stretches_;
   std::vector<std::uint32_t> order_;
-  std::map<std::pair<Escape, bool>, Stub> stubs_;  // by escape, and whether there is a frame
+  std::map<StubKey, Stub> stubs_;
   tal::Body body_;
 };
 

@@ -26,16 +26,19 @@ class Lister {
   Lister(const Function& function, const ir::Program& source, TypePrinter& types, const tal::Printer& heap)
       : function_(function), source_(source), types_(types), heap_(heap), names_(function.temporaries.size()) {}
 
-  std::string run(const std::string& name) {
+  std::string run(const std::string& name, std::vector<Span>& spans) {
     const auto variable = [&](TypeVarId id) { return types_.name(id); };
     std::string text = name + ": code[" + listed(function_.type_parameters, variable) + "].\n";
     for (std::size_t i = 0; i < function_.blocks.size(); ++i) {
       const Block& block = function_.blocks[i];
       const std::string parameters = listed(block.parameters, [&](Temp temp) { return typed(temp); });
       if (i > 0) text += "  .b" + std::to_string(i) + (parameters.empty() ? "" : "(" + parameters + ")") + ":\n";
+      if (i > 0) spans.emplace_back();
       for (const Instruction& instruction : block.code) {
         const std::string line = show(instruction, block);
-        if (!line.empty()) text += "    " + line + '\n';
+        if (line.empty()) continue;
+        text += "    " + line + '\n';
+        spans.push_back(instruction.span);
       }
     }
     return text;
@@ -157,8 +160,8 @@ class Lister {
 }  // namespace
 
 std::string print_function(const Function& function, const std::string& name, const ir::Program& source,
-                           TypePrinter& types, const tal::Printer& heap) {
-  return Lister(function, source, types, heap).run(name);
+                           TypePrinter& types, const tal::Printer& heap, std::vector<Span>& spans) {
+  return Lister(function, source, types, heap).run(name, spans);
 }
 
 }  // namespace talc::backend

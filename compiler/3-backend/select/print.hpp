@@ -9,8 +9,8 @@
 
 namespace talc::backend {
 
-// `heap` names the blocks, statics, strings and imports that the function mentions.
+// `heap` names the blocks, statics, strings and imports that the function mentions. Each line adds its span to `spans`.
 std::string print_function(const Function& function, const std::string& name, const ir::Program& source,
-                           TypePrinter& types, const tal::Printer& heap);
+                           TypePrinter& types, const tal::Printer& heap, std::vector<Span>& spans);
 
 }  // namespace talc::backend

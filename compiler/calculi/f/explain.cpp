@@ -7,14 +7,13 @@
 #include <set>
 
 #include "compiler/calculi/f/children.hpp"
-#include "compiler/calculi/f/print.hpp"
+#include "compiler/calculi/f/rule_instance.hpp"
 #include "verifier/report/derivations/rule_drawing.hpp"
 #include "verifier/report/terminal.hpp"
 
 namespace talc::f {
 namespace {
 
-using Judgment = tal::Inference::Line;
 using Verdict = tal::Inference::Outcome;
 
 constexpr std::array<Rule, 25> rule_table{{
@@ -89,90 +88,56 @@ tal::Inference in_general(const Rule& rule) {
   return inference;
 }
 
-// Reads the instance of the rule from the types that the checker left on the terms.
+// Draws the failed rule with the program's own terms and types.
 class Instance {
  public:
   Instance(const Program& program, const TypeError& error)
-      : program_(program), error_(error), types_(program.types, Notation::Source) {
-    for (const TypeVarId variable : error.variables) types_.name(variable);
-    find_path(program.root);
-  }
+      : program_(program), error_(error), instances_(program, &error) {}
 
   tal::Inference inference() {
-    tal::Inference drawn{error_.diagnostic.rule, {}, fmt::format("Δ; Γ ⊢ {} : ?", brief(error_.term))};
-    for_each_child(program_[error_.term].form, [&](TermId child) {
-      // A recursive function is blamed through its body.
-      if (child == error_.culprit || program_[child].type == TypeId::None || contains_culprit(child)) return;
-      if (drawn.premises.size() < most_listed)
-        drawn.premises.push_back({typing(child, types_.brief(program_[child].type)), Verdict::Held});
-    });
-    drawn.premises.push_back(failed_premise());
+    tal::Inference drawn{error_.diagnostic.rule, {}, fmt::format("Δ; Γ ⊢ {} : ?", instances_.term(error_.term))};
+    const std::vector<Premise> premises = instances_.premises(error_.term);
+    for (const Premise& premise : std::span(premises).last(std::min(premises.size(), most_listed))) {
+      std::string delta = "Δ";
+      std::string gamma = "Γ";
+      for (const TypeVarId variable : premise.types) delta += ", " + instances_.name(variable);
+      for (const VarId variable : std::span(premise.variables).last(std::min(premise.variables.size(), most_listed)))
+        gamma += ", " + instances_.binding(variable);
+      drawn.premises.push_back({instances_.judgment(premise, delta, gamma),
+                                premise.holds ? Verdict::Held : Verdict::Failed, premise.remark});
+    }
     return drawn;
   }
 
   // Δ, and the part of Γ that the term uses.
   std::string contexts() {
+    const Contexts around = instances_.contexts_of_error();
+    std::set<VarId> used;
+    find_used(error_.term, used);
     std::vector<std::string> delta;
-    for (std::size_t i = 0; i + 1 < path_.size(); ++i) {
-      const auto* unpack = as<Unpack>(program_, path_[i]);
-      if (unpack != nullptr && unpack->body == path_[i + 1]) delta.push_back(types_.name(unpack->hidden));
-      if (const auto* lambda = as<TypeLambda>(program_, path_[i])) delta.push_back(types_.name(lambda->variable));
-    }
-    std::set<VarId> free;
-    find_free(error_.term, free);
-    find_free(error_.culprit, free);
     std::vector<std::string> gamma;
-    for (const VarId variable : free)
-      gamma.push_back(program_[variable].name + ": " + types_.brief(program_[variable].type));
+    for (const TypeVarId variable : around.delta) delta.push_back(instances_.name(variable));
+    for (const VarId variable : around.gamma) {
+      if (used.contains(variable)) gamma.push_back(instances_.binding(variable));
+    }
     return context("Δ", delta, ", ") + context("Γ", gamma, ",\n        ");
   }
 
  private:
   static std::string context(std::string_view name, std::vector<std::string> entries, std::string_view separator) {
-    for (std::string& entry : entries) entry = tal::printable(entry);
     if (entries.size() > most_listed) entries.insert(entries.erase(entries.begin(), entries.end() - most_listed), "…");
     return entries.empty() ? fmt::format("    {} = ·\n", name)
                            : fmt::format("    {} = {}\n", name, fmt::join(entries, separator));
   }
 
-  std::string brief(TermId term) { return tal::printable(print_briefly(program_, term, types_)); }
-  std::string typing(TermId term, std::string_view type) { return fmt::format("Δ; Γ ⊢ {} : {}", brief(term), type); }
-
-  Judgment failed_premise() {
-    if (error_.culprit == error_.term)
-      return {tal::printable(error_.requirement), Verdict::Failed, tal::printable(error_.diagnostic.message)};
-    return {typing(error_.culprit, error_.requirement), Verdict::Failed, "but it has type " + error_.diagnostic.found};
-  }
-
-  bool contains_culprit(TermId term) {
-    while (const auto* lambda = as<Lambda>(program_, term)) {
-      term = lambda->body;
-      if (term == error_.culprit) return true;
-    }
-    return false;
-  }
-
-  bool find_path(TermId term) {
-    path_.push_back(term);
-    bool found = term == error_.term;
-    for_each_child(program_[term].form, [&](TermId child) { found = found || find_path(child); });
-    if (!found) path_.pop_back();
-    return found;
-  }
-
-  void find_free(TermId term, std::set<VarId>& free) {
-    if (const auto* var = as<Var>(program_, term)) free.insert(var->id);
-    for_each_child(program_[term].form, [&](TermId child) { find_free(child, free); });
-    // The failed term's own variables are in its premises' Γ, if the checker got as far as binding them.
-    for_each_binder(program_[term].form, [&](VarId variable) {
-      if (term != error_.term || program_[variable].type == TypeId::None) free.erase(variable);
-    });
+  void find_used(TermId term, std::set<VarId>& used) const {
+    if (const auto* var = as<Var>(program_, term)) used.insert(var->id);
+    for_each_child(program_[term].form, [&](TermId child) { find_used(child, used); });
   }
 
   const Program& program_;
   const TypeError& error_;
-  TypePrinter types_;
-  std::vector<TermId> path_;  // from the root to the term
+  RuleInstances instances_;
 };
 
 }  // namespace

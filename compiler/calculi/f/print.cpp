@@ -30,6 +30,7 @@ class TermPrinter {
   // With a depth, everything stays on one line, names are left as written, and deeper terms are left out.
   TermPrinter(const Program& program, TypePrinter& types, std::optional<std::size_t> depth = {})
       : program_(program), types_(types), depth_(depth) {
+    if (depth) return;
     for (const std::string_view word : special_words()) names_.reserve(word);
     for (const DataType& data : program.types.data_types) {
       std::vector<std::string>& names = constructors_.emplace_back();
@@ -64,6 +65,10 @@ class TermPrinter {
     const auto [entry, added] = variables_.try_emplace(variable);
     if (added) entry->second = fresh(program_[variable].name);
     return entry->second;
+  }
+
+  [[nodiscard]] const std::string& constructor_name(std::size_t data, std::uint32_t number) const {
+    return depth_ ? program_.types.data_types[data].constructors[number].name : constructors_[data][number];
   }
 
   // A variable that nothing uses is written _.
@@ -321,7 +326,7 @@ class TermPrinter {
 
   void spell(TermId /*term*/, const Construct& construct) {
     const Type& data = program_.types[construct.data];
-    put(constructors_[data.id][construct.constructor]);
+    put(constructor_name(data.id, construct.constructor));
     if (!data.parts.empty()) put("[" + type_list(data.parts) + "]");
     if (!construct.fields.empty()) write_list(construct.fields);
   }
@@ -332,7 +337,7 @@ class TermPrinter {
     put("match ");
     write(match.subject, Level::Comparison);
     for (const Arm& arm : match.arms) {
-      std::string pattern = constructors_[data][arm.constructor];
+      std::string pattern = constructor_name(data, arm.constructor);
       for (const VarId& field : arm.fields) pattern += (&field == arm.fields.data() ? "(" : ", ") + binder(field);
       write_arm(term, &arm == match.arms.data(), arm.fields.empty() ? pattern : pattern + ")", arm.body);
     }
@@ -411,7 +416,7 @@ class TermPrinter {
   }
 
   void spell(TermId /*term*/, const CallImport& call) {
-    put(imports_[index(call.import)]);
+    put(depth_ ? program_.imports[index(call.import)].name : imports_[index(call.import)]);
     write_list(call.arguments);
   }
 
@@ -455,7 +460,7 @@ std::string print_briefly(const Program& program, TermId term, TypePrinter& type
   std::string best;
   for (std::size_t depth = 1; depth <= deepest; ++depth) {
     std::string text = std::move(TermPrinter(program, types, depth).print_term(term)[0].text);
-    if (text.size() > longest && depth > 1) break;
+    if (text == best || (text.size() > longest && depth > 1)) break;
     best = std::move(text);
   }
   return tal::abridged(best, 2 * longest);

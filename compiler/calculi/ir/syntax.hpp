@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "compiler/calculi/core/positions.hpp"
 #include "compiler/calculi/core/primitives.hpp"
 
 namespace talc::ir {
@@ -165,6 +166,7 @@ struct Program {
   std::vector<Export> exports;
   FunctionId main{};  // no parameters; never returns
   bool quiet = false;
+  Inlinings inlinings;
 
   Variable& operator[](VarId id) { return variables[index(id)]; }
   const Variable& operator[](VarId id) const { return variables[index(id)]; }

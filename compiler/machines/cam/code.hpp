@@ -59,7 +59,8 @@ using Instruction = boost::variant2::variant<Fst, Snd, Load, LoadText, Push, Pus
 // It starts at block 0, with the empty environment on the stack.
 using Code = std::deque<std::vector<Instruction>>;
 
-Code compile(const f::Program& program);
+// `spans`, if given, gets the span of each instruction of each block.
+Code compile(const f::Program& program, std::vector<std::vector<Span>>* spans = nullptr);
 
 std::string show(const Instruction& instruction);
 

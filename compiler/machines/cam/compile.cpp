@@ -17,10 +17,18 @@ using f::TermId;
 class SchemeCompiler {
  public:
   explicit SchemeCompiler(const f::Program& program)
-      : program_(program), levels_(program.variables.size()), inert_(program.terms.size()) {}
+      : program_(program),
+        levels_(program.variables.size()),
+        inert_(program.terms.size()),
+        uses_(program.variables.size()) {
+    for (const f::Term& term : program.terms) {
+      if (const auto* var = boost::variant2::get_if<f::Var>(&term.form)) ++uses_[index(var->id)];
+    }
+  }
 
-  Code run() && {
+  Code run(std::vector<std::vector<Span>>* spans) && {
     block(Halt{}, [&] { compile(program_.root); });
+    if (spans != nullptr) *spans = std::move(spans_);
     return std::move(code_);
   }
 
@@ -28,12 +36,14 @@ class SchemeCompiler {
   template <class... Instructions>
   void emit(Instructions... instructions) {
     (code_[index(current_)].emplace_back(std::move(instructions)), ...);
+    spans_[index(current_)].resize(code_[index(current_)].size(), span_);
   }
 
   template <class Fill>
   BlockId block(Instruction last, const Fill& fill) {
     const BlockId outer = std::exchange(current_, static_cast<BlockId>(code_.size()));
     code_.emplace_back();
+    spans_.emplace_back();
     fill();
     emit(std::move(last));
     return std::exchange(current_, outer);
@@ -51,7 +61,9 @@ class SchemeCompiler {
   }
 
   void compile(TermId term) {
+    const Span outer = std::exchange(span_, program_[term].span);
     boost::variant2::visit([&](const auto& form) { scheme(form); }, program_[term].form);
+    span_ = outer;
   }
 
   // A long path is one instruction, or a long program's code would be quadratic.
@@ -116,6 +128,7 @@ class SchemeCompiler {
   }
 
   void scheme(const f::Var& var) {
+    if (const auto operand = right_operands_.extract(var.id)) return compile(operand.mapped());
     descend(depth_ - levels_[index(var.id)]);
     emit(Fst{});
   }
@@ -145,7 +158,25 @@ class SchemeCompiler {
     enter();
   }
 
-  void scheme(const f::Let& let) { bind(let.variable, let.value, let.body); }
+  // OCaml computes the right operand first, which its front end puts as `let v = e₂ in e₁ + v`. So does the classic
+  // scheme, with no need for v. A front end's own variable has the span of the term that it is used in.
+  bool names_right_operand(const f::Let& let) {
+    const f::Term& body = program_[let.body];
+    std::vector<TermId> parts;
+    f::for_each_child(body.form, [&](TermId child) { parts.push_back(child); });
+    const bool takes_operands = f::as<f::Primitive>(program_, let.body) != nullptr ||
+                                f::as<f::Apply>(program_, let.body) != nullptr ||
+                                f::as<f::Tuple>(program_, let.body) != nullptr;
+    if (!takes_operands || parts.size() != 2 || uses_[index(let.variable)] != 1) return false;
+    const auto* right = f::as<f::Var>(program_, parts[1]);
+    return right != nullptr && right->id == let.variable && program_[parts[1]].span == body.span && body.span != Span{};
+  }
+
+  void scheme(const f::Let& let) {
+    if (!names_right_operand(let)) return bind(let.variable, let.value, let.body);
+    right_operands_.emplace(let.variable, let.value);
+    compile(let.body);
+  }
 
   // Each function is closed over an environment with holes, and then patched into its own hole.
   void scheme(const f::LetRec& group) {
@@ -254,10 +285,16 @@ class SchemeCompiler {
   std::uint32_t depth_ = 0;                 // the length of the environment
   std::vector<std::uint32_t> levels_;       // by variable, that length once it is bound
   std::vector<std::optional<bool>> inert_;  // by term
+  std::vector<std::uint32_t> uses_;         // by variable
+  std::map<f::VarId, TermId> right_operands_;
+  Span span_;
+  std::vector<std::vector<Span>> spans_;
 };
 
 }  // namespace
 
-Code compile(const f::Program& program) { return SchemeCompiler(program).run(); }
+Code compile(const f::Program& program, std::vector<std::vector<Span>>* spans) {
+  return SchemeCompiler(program).run(spans);
+}
 
 }  // namespace talc::cam

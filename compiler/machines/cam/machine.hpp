@@ -3,13 +3,13 @@
 
 #include <string>
 
-#include "compiler/calculi/f/syntax.hpp"
+#include "compiler/calculi/f/print.hpp"
 #include "runtime/trusted/standard/standard.hpp"
 
 namespace talc::cam {
 
 // The listing of a checked program's machine code.
-std::string print(const f::Program& program);
+std::vector<f::Line> print_lines(const f::Program& program);
 
 // Compiles and runs it. With `trace`, each step's instruction and stack go to standard error.
 int evaluate(const f::Program& program, tal::runtime::Console& console, bool trace = false);

@@ -54,14 +54,16 @@ struct Speller {
 
 std::string show(const Instruction& instruction) { return boost::variant2::visit(Speller{}, instruction); }
 
-std::string print(const f::Program& program) {
-  const Code code = compile(program);
-  std::string listing;
+std::vector<f::Line> print_lines(const f::Program& program) {
+  std::vector<std::vector<Span>> spans;
+  const Code code = compile(program, &spans);
+  std::vector<f::Line> lines;
   for (std::size_t block = 0; block < code.size(); ++block) {
-    listing += fmt::format("@{}:\n", block);
-    for (const Instruction& instruction : code[block]) listing += fmt::format("  {}\n", show(instruction));
+    lines.push_back({fmt::format("@{}:", block), {}});
+    for (std::size_t i = 0; i < code[block].size(); ++i)
+      lines.push_back({"  " + show(code[block][i]), spans[block][i]});
   }
-  return listing;
+  return lines;
 }
 
 }  // namespace talc::cam

@@ -147,8 +147,12 @@ std::vector<Chapter> chapters_of(const Derivation& derivation) {
 }
 
 std::string derivation_text(const Derivation& derivation, bool colour) {
+  return chapters_text(chapters_of(derivation), colour);
+}
+
+std::string chapters_text(std::span<const Chapter> chapters, bool colour) {
   std::string out;
-  for (const Chapter& chapter : chapters_of(derivation)) {
+  for (const Chapter& chapter : chapters) {
     out += paint(chapter.title, Ink::Strong, colour) + "\n\n";
     for (const Inference& inference : chapter.inferences) out += draw(inference, colour) + "\n";
   }

@@ -63,6 +63,8 @@ struct Chapter {
   std::vector<Inference> inferences;
 };
 std::vector<Chapter> chapters_of(const Derivation& derivation);
+std::string chapters_text(std::span<const Chapter> chapters, bool colour);
+std::string chapters_latex(std::span<const Chapter> chapters);
 
 std::string derivation_text(const Derivation& derivation, bool colour = false);
 // One line, with its newline. docs/talcheck.md describes the fields.

@@ -26,7 +26,8 @@ std::string latex_character(char32_t code) {
       {U'⊢', "\\vdash"},  {U'⇒', "\\Rightarrow"}, {U'≤', "\\leq"},   {U'∉', "\\notin"},   {U'…', "\\ldots"},
       {U'·', "\\cdot"},   {U'Ψ', "\\Psi"},        {U'Δ', "\\Delta"}, {U'Γ', "\\Gamma"},   {U'α', "\\alpha"},
       {U'β', "\\beta"},   {U'γ', "\\gamma"},      {U'δ', "\\delta"}, {U'ε', "\\epsilon"}, {U'κ', "\\kappa"},
-      {U'λ', "\\lambda"}, {U'ρ', "\\rho"},        {U'σ', "\\sigma"}, {U'τ', "\\tau"}};
+      {U'λ', "\\lambda"}, {U'ρ', "\\rho"},        {U'σ', "\\sigma"}, {U'τ', "\\tau"},     {U'∈', "\\in"},
+      {U'ₙ', "_n"}};
   if (const auto known = mathematics.find(code); known != mathematics.end()) return fmt::format("${}$", known->second);
   if (code >= U'₀' && code <= U'₉') return fmt::format("$_{}$", static_cast<unsigned>(code - U'₀'));
   if (code < ' ' || code > '~') return fmt::format("(U+{:04X})", static_cast<std::uint32_t>(code));
@@ -68,9 +69,11 @@ std::string latex_inference(const Inference& inference) {
 
 }  // namespace
 
-std::string derivation_latex(const Derivation& derivation) {
+std::string derivation_latex(const Derivation& derivation) { return chapters_latex(chapters_of(derivation)); }
+
+std::string chapters_latex(std::span<const Chapter> chapters) {
   std::string out(latex_preamble);
-  for (const Chapter& chapter : chapters_of(derivation)) {
+  for (const Chapter& chapter : chapters) {
     out += fmt::format("\n\\subsection*{{\\normalfont\\ttfamily\\frenchspacing {}}}\n", latex_text(chapter.title));
     for (const Inference& inference : chapter.inferences) out += latex_inference(inference);
   }

@@ -116,8 +116,12 @@ class Contifier {
       continuation = cut_at_call(host, block, position);
     }
     BlockId& entry = entry_[index(callee)];
-    if (entry == BlockId::None)
+    if (entry == BlockId::None) {
+      const auto is_outside = [&](Site site) { return site.function != callee; };
+      if (std::ranges::count_if(census_[callee].callers, is_outside) == 1)
+        note_inlined(program_, program_[callee].blocks, span);
       entry = absorb(program_, host, std::exchange(program_[callee].blocks, {}), *continuation);
+    }
     host[block].terminator = jump(entry, std::move(arguments), span);
   }
 

@@ -9,9 +9,9 @@ tal_may_include(tal_verifier verifier/trusted)
 target_link_libraries(tal_verifier PUBLIC Boost::headers)
 set_target_properties(tal_verifier PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
 
-# Beside it: source files, the text notation, and reports.
+# Beside it: source files, the text notation, the prover, and reports.
 add_library(tal_text STATIC)
-tal_add_folders(tal_text source text command_line report report/refusals report/lessons report/derivations)
+tal_add_folders(tal_text source text prover command_line report report/refusals report/lessons report/derivations)
 tal_may_include(tal_text verifier)
 target_link_libraries(tal_text PUBLIC tal_verifier fmt::fmt nlohmann_json::nlohmann_json)
 target_compile_definitions(tal_text PUBLIC TAL_VERSION="${PROJECT_VERSION}")

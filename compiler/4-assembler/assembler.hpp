@@ -13,13 +13,16 @@ namespace talc::assembler {
 void legalise(tal::Program& program);
 
 // Checks the program, and drops what the checker can do without: hints that it would infer, casts that
-// change nothing, barriers that no store needs, and bounds checks that repeat a known fact.
-// Throws the first Refusal.
+// change nothing, barriers that no store needs, and bounds checks that known facts make needless. It leaves each block
+// justified (verifier/prover). Throws the first Refusal.
 void minimise(tal::Program& program);
+
+// Adds the meters and probes that make a legal program a metered one, unless it is one already.
+void meter(tal::Program& program);
 
 struct Provenance;
 
-// Encodes a legal program without checking it. `provenance`, if given, adds the source lines.
+// Encodes a legal program, whether or not it is well typed. `provenance`, if given, adds the source lines.
 std::string write_object(tal::NamedProgram& named, const Provenance* provenance = nullptr);
 
 }  // namespace talc::assembler

@@ -16,11 +16,13 @@ void append_number(std::string& out, std::uint64_t value) {
 }
 
 std::uint32_t CertificateWriter::index_of(tal::TypeId type) {
-  if (type < tal::TypeId::FirstFree) return static_cast<std::uint32_t>(type);
+  // A vector's type can only be inferred.
+  if (type == tal::TypeId::Vector) return index_of(tal::TypeId::Never);
+  if (type < tal::TypeId::Vector) return static_cast<std::uint32_t>(type);
   if (const auto known = indexes_.find(type); known != indexes_.end()) return known->second;
   for (const tal::Part part : types_[type].parts) index_of(part.type);
   define(types_[type]);
-  const auto place = static_cast<std::uint32_t>(index(tal::TypeId::FirstFree) + indexes_.size());
+  const auto place = static_cast<std::uint32_t>(tal::format::given_types + indexes_.size());
   return indexes_[type] = place;
 }
 
@@ -123,6 +125,37 @@ void CertificateWriter::hints(std::string& out, const tal::LabelInfo& label) {
   }
 }
 
+void CertificateWriter::invariants(std::string& out, const tal::LabelInfo& label) {
+  const auto append_signed = [&](std::int64_t value) {
+    append_number(out, static_cast<std::uint64_t>(value) << 1U ^ static_cast<std::uint64_t>(value >> 63U));
+  };
+  for (std::size_t first = 0; label.loop && first < label.hints.size(); first += 8) {
+    unsigned fixed = 0;
+    for (std::size_t i = first; i < std::min(first + 8, label.hints.size()); ++i) fixed |= label.hints[i].fixed ? 1U << i % 8 : 0;
+    out.push_back(static_cast<char>(fixed));
+  }
+  append_number(out, label.invariants.size());
+  for (const tal::Invariant& invariant : label.invariants) {
+    append_signed(invariant.constant);
+    append_number(out, invariant.terms.size());
+    for (const tal::Invariant::Term term : invariant.terms) {
+      reg(out, term.reg);
+      append_signed(term.coefficient);
+    }
+  }
+}
+
+void CertificateWriter::sums(std::string& out, const std::vector<tal::Sum>& sums) {
+  append_number(out, sums.size());
+  for (const tal::Sum& sum : sums) {
+    append_number(out, sum.size());
+    for (const tal::Addend addend : sum) {
+      append_number(out, 2 * std::uint64_t{addend.fact} + (addend.times == 1 ? 0 : 1));
+      if (addend.times != 1) append_number(out, addend.times);
+    }
+  }
+}
+
 // The initialised type is usually in the table already.
 void CertificateWriter::allocated(std::string& out, tal::TypeId blank) {
   const tal::Type tuple = types_[blank];
@@ -205,7 +238,7 @@ std::string CertificateWriter::finish(const Sizes& sizes) {
 
   std::string out;
   append_little_endian(out, tal::abi::format_version, 4);
-  append_number(out, program_.quiet ? 1 : 0);
+  append_number(out, (program_.quiet ? tal::format::quiet : 0) | (program_.metered ? tal::format::metered : 0));
   append_number(out, sizes.overflow_registers);
   append_number(out, sizes.table_entries);
   append_number(out, sizes.static_words);

@@ -23,6 +23,8 @@ class CertificateWriter {
   static void reg(std::string& out, tal::Reg reg);
   void coercion(std::string& out, const tal::Coercion& coercion);
   void hints(std::string& out, const tal::LabelInfo& label);
+  static void invariants(std::string& out, const tal::LabelInfo& label);
+  static void sums(std::string& out, const std::vector<tal::Sum>& sums);
   void allocated(std::string& out, tal::TypeId blank);
 
   // Notes must come in order of offset.

@@ -18,7 +18,8 @@ bool in_float(const Operand& v) { return v.plain(Form::Register) && is_float(v.r
 bool is_small(const Operand& v) { return v.plain(Form::Integer) && fits_32(v.value); }
 bool in_memory(const Operand& v) {
   if (v.plain(Form::Register)) return is_overflow(v.reg) || is_slot(v.reg);
-  return v.plain(Form::Field) || v.plain(Form::StaticField) || v.plain(Form::Element) || v.plain(Form::Real);
+  return v.plain(Form::Field) || v.plain(Form::StaticField) || v.plain(Form::Element) || v.plain(Form::Real) ||
+ (v.plain(Form::Byte) && v.size() == 8);
 }
 bool word_or_memory(const Operand& v) { return in_word(v) || in_memory(v); }
 bool float_or_memory(const Operand& v) { return in_float(v) || in_memory(v); }
@@ -135,7 +136,7 @@ class Patcher {
     const auto rename = [&](Reg& reg) { reg = reg == from ? to : reg; };
     each_part(operation, rename, [&](Operand& v) {
       rename(v.reg);
-      if (is_indexed(v) && v.index_reg() == from) v.value = number(to);
+      if (is_indexed(v) && v.index_reg() == from) v.set_index_reg(to);
     });
     return operation;
   }
@@ -171,7 +172,8 @@ class Patcher {
   }
 
   void rewrite(Store store) {
-    if (!in_word(store.source) && !in_float(store.source) && !is_small(store.source))
+    const bool takes_literal = store.place.form != Form::Byte || store.place.size() == 1 || store.place.size() == 8;
+    if (!in_word(store.source) && !in_float(store.source) && !(takes_literal && is_small(store.source)))
       store.source = moved(scratch(), store.source);
     if (store.place.form == Form::Byte) store.barrier = false;
     emit(store);
@@ -180,28 +182,31 @@ class Patcher {
   void rewrite(const Arith& arith) {
     if (on_floats(arith.op)) return float_arith(arith);
     if (arith.op == ArithOp::Div || arith.op == ArithOp::Rem) return divide(arith);
+    if (arith.narrow && !is_machine_word(arith.target)) return borrow(arith.target, arith);
     if (shifts(arith.op) && !arith.right.plain(Form::Integer)) return shift(arith);
-    auto [op, target, left, right] = arith;
-    if (shifts(op)) right.value &= 63;
+    auto [op, target, left, right, narrow] = arith;
+    if (shifts(op)) right.value &= narrow ? 31 : 63;
+    if (narrow && right.plain(Form::Integer)) right.value = static_cast<std::int32_t>(right.value);
     if (op == ArithOp::Sub && is_small(right) && target != left && fits_32(-right.value)) {
       op = ArithOp::Add;
       right.value = -right.value;
     }
-    const bool three_address = op == ArithOp::Add ? is_machine_word(left) && (is_small(right) || in_word(right))
+    const bool three_address = op == ArithOp::Add ? !narrow && is_machine_word(left) && (is_small(right) || in_word(right))
                                                   : op == ArithOp::Mul && is_small(right);
-    if (is_machine_word(target) ? three_address : target == left && is_small(right) && op != ArithOp::Mul) {
-      return emit(Arith{op, target, left, right});
+    if (is_machine_word(target) ? three_address : target == left && (is_small(right) || in_word(right)) && op != ArithOp::Mul) {
+      return emit(Arith{op, target, left, right, narrow});
     }
-    if (!is_small(right) && !word_or_memory(right)) {
+    const bool four_bytes = narrow && right.plain(Form::Byte) && right.size() == 4 && right.index_reg() != Reg::None;
+    if (!is_small(right) && !word_or_memory(right) && !four_bytes) {
       if (!is_machine_word(target)) return borrow(target, arith);
       right = moved(scratch(), right);
     }
     if (is_machine_word(target) && right == Operand::of(target) && commutes(op)) {
-      return emit(Arith{op, target, target, Operand::of(left)});
+      return emit(Arith{op, target, target, Operand::of(left), narrow});
     }
     const Reg place = is_machine_word(target) && (target == left || !mentions(right, target)) ? target : scratch();
     move(place, Operand::of(left));
-    emit(Arith{op, place, place, right});
+    emit(Arith{op, place, place, right, narrow});
     move(target, Operand::of(place));
   }
 
@@ -209,14 +214,14 @@ class Patcher {
     const Reg target = arith.target;
     if (arith.right == Operand::of(r5) && (target != r5 || arith.left == r5)) {
       move(target, Operand::of(arith.left));
-      return emit(Arith{arith.op, target, target, arith.right});
+      return emit(Arith{arith.op, target, target, arith.right, arith.narrow});
     }
     if (!is_machine_word(target)) return borrow(target, arith);
     move(scratch(), arith.right);
     move(target, Operand::of(arith.left));
     emit(Swap{r5, rt});
     const Reg place = target == r5 ? rt : target;
-    emit(Arith{arith.op, place, place, Operand::of(r5)});
+    emit(Arith{arith.op, place, place, Operand::of(r5), arith.narrow});
     emit(Swap{r5, rt});
   }
 
@@ -261,11 +266,23 @@ class Patcher {
     into(unary.target, unary.op == UnaryOp::Sqrt || unary.op == UnaryOp::ToFloat, [&](Reg place) {
       Operand source = unary.source;
       // A square root in place does not wait for the target's old value.
-      if (unary.op == UnaryOp::Neg || unary.op == UnaryOp::Sqrt) source = moved(place, source);
+      const bool in_place = unary.op <= UnaryOp::Sqrt || (unary.op >= UnaryOp::Not && unary.op <= UnaryOp::SwapBytes32);
+      if (in_place || (unary.op >= UnaryOp::Signed8 && !in_word(source))) source = moved(place, source);
       if (unary.op == UnaryOp::ToFloat && !word_or_memory(source)) source = moved(scratch(), source);
       if (unary.op == UnaryOp::ToInt && !float_or_memory(source)) source = moved(scratch(ft), source);
       emit(Unary{unary.op, place, source});
     });
+  }
+
+  void rewrite(Update update) {
+    if (!in_word(update.source) && !is_small(update.source)) update.source = moved(scratch(), update.source);
+    emit(update);
+  }
+
+  void rewrite(const Packed& packed) {
+    if (packed.op == PackedOp::Splat) return emit(Packed{packed.op, packed.target, moved(packed.target, packed.source)});
+    if (packed.op != PackedOp::Low && packed.op != PackedOp::Signs) return emit(packed);
+    into(packed.target, packed.op == PackedOp::Low, [&](Reg place) { emit(Packed{packed.op, place, packed.source}); });
   }
 
   void rewrite(const Scale& scale) {

@@ -4,7 +4,8 @@
 
 #include "compiler/4-assembler/assembler.hpp"
 #include "compiler/4-assembler/operands.hpp"
-#include "verifier/trusted/check/checker.hpp"
+#include "verifier/prover/find_sum.hpp"
+#include "verifier/prover/prover.hpp"
 
 namespace talc::assembler {
 namespace minimal {
@@ -17,10 +18,13 @@ class Watcher : public Observer {
 
   void start(const Body& body) {
     body_ = &body;
+    facts_ = nullptr;
     needless_.assign(body.code.size(), false);
     fell_into_.assign(body.code.size(), false);
     labels_.assign(body.labels.size(), {});
   }
+
+  void reason(Facts& facts) override { facts_ = &facts; }
 
   void before(std::size_t instruction, const State* state) override {
     at_ = instruction;
@@ -98,10 +102,19 @@ class Watcher : public Observer {
            as_good(state[mov.target].type, coercion.type);
   }
 
-  static bool never_taken(const Test& test, const State& state) {
-    return test.condition == Condition::AboveEqual && test.left.plain(Operand::Form::Register) &&
-           test.right == Operand::field(test.right.reg, 0) && state[test.left.reg].type != TypeId::Never &&
-           state.knows({state[test.left.reg].value, state[test.right.reg].value});
+  // Of a bounds check.
+  [[nodiscard]] bool never_taken(const Test& test, const State& state) const {
+    const Cell position = state[test.left.reg];
+    const Cell array = state[test.right.reg];
+    const Kind kind = types_.kind(array.type);
+    if (test.condition != Condition::AboveEqual || !test.left.plain(Operand::Form::Register) ||
+        test.right != Operand::field(test.right.reg, 0) || !types_.subtype(position.type, TypeId::Int) ||
+        (kind != Kind::Array && kind != Kind::String && kind != Kind::Bytes))
+      return false;
+    if (state.knows({position.value, array.value})) return true;
+    if (facts_ == nullptr) return false;
+    const Linear& index = facts_->form(position.value);
+    return provable(*facts_, state.known, index) && provable(*facts_, state.known, facts_->form(array.value).minus(index).minus({1}));
   }
 
   void drop_hints(LabelInfo& label, const std::vector<TypeId>& inferred) const {
@@ -117,6 +130,7 @@ class Watcher : public Observer {
   Program& program_;
   Types& types_;
   const Body* body_ = nullptr;
+  const Facts* facts_ = nullptr;  // in a linear block
   std::size_t at_ = 0;
   std::vector<bool> needless_;  // of a store: its barrier
   std::vector<bool> fell_into_;
@@ -141,39 +155,55 @@ Body without_lone_hints(Body body) {
   return body;
 }
 
-bool accepts(Checker& checker, BlockId block, const Body& body) {
-  try {
-    checker.check_block(block, body);
+class Minimiser {
+ public:
+  explicit Minimiser(Program& program) : watcher_(program), watched_(program, &watcher_), prover_(program) {
+    watched_.check_declarations();
+  }
+
+  void minimise(BlockId block, Body& body) {
+    Body lean = without_lone_hints(body);
+    // Most blocks need no prover, and pass at the first try.
+    const bool plain = !lean.linear && !has_invariants(lean) && watch(block, lean);
+    if (!plain && prover_.justify(block, lean)) {
+      lean = body;
+      if (const std::optional<Refusal> refusal = prover_.justify(block, lean)) throw Refusal(*refusal);
+    }
+    if (!plain) watch(block, lean);
+    Body reduced = watcher_.reduced();
+    body = std::move(prover_.justify(block, reduced) ? lean : reduced);
+    if (body.linear) drop_unused_facts(block, body);
+  }
+
+ private:
+  bool watch(BlockId block, const Body& body) try {
+    watcher_.start(body);
+    watched_.check_block(block, body);
     return true;
   } catch (const Refusal&) {
     return false;
   }
-}
+
+  // Invariants are only in the way if every access has its test.
+  void drop_unused_facts(BlockId block, Body& body) {
+    Body plain = body;
+    plain.linear = false;
+    for (LabelInfo& label : plain.labels) label.invariants.clear();
+    if (!prover_.find_sums(block, plain)) body = std::move(plain);
+  }
+
+  Watcher watcher_;
+  Checker watched_;
+  Prover prover_;
+};
 
 }  // namespace minimal
 
 void minimise(tal::Program& program) {
-  minimal::Watcher watcher(program);
-  tal::Checker watched(program, &watcher);
-  tal::Checker plain(program);
-  plain.check_declarations();
-  watched.check_declarations();
-  for (std::uint32_t i = 0; i < program.blocks.size(); ++i) {
-    const tal::BlockId block{i};
-    tal::Body& body = program.blocks[i].body;
-    tal::Body lean = minimal::without_lone_hints(body);
-    watcher.start(lean);
-    const bool lean_passes = minimal::accepts(watched, block, lean);
-    if (!lean_passes) {
-      watcher.start(body);
-      watched.check_block(block, body);
-    }
-    if (tal::Body reduced = watcher.reduced(); minimal::accepts(plain, block, reduced)) {
-      body = std::move(reduced);
-    } else if (lean_passes) {
-      body = std::move(lean);
-    }
-  }
+  // The budget that the program came with is for checking it once.
+  program.types.set_budget(INT64_MAX);
+  minimal::Minimiser minimiser(program);
+  for (std::uint32_t i = 0; i < program.blocks.size(); ++i) minimiser.minimise(tal::BlockId{i}, program.blocks[i].body);
 }
 
 }  // namespace talc::assembler

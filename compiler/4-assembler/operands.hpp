@@ -45,7 +45,7 @@ template <class OnReg>
 void each_register(const tal::Operation& operation, OnReg on_reg) {
   each_part(operation, on_reg, [&](const tal::Operand& operand) {
     if (operand.reg != tal::Reg::None) on_reg(operand.reg);
-    if (is_indexed(operand)) on_reg(operand.index_reg());
+    if (is_indexed(operand) && operand.index_reg() != tal::Reg::None) on_reg(operand.index_reg());
   });
 }
 
@@ -70,7 +70,7 @@ constexpr bool commutes(tal::ArithOp op) {
          op == FloatAnd || op == FloatXor;
 }
 
-constexpr bool shifts(tal::ArithOp op) { return op >= tal::ArithOp::Shl && op <= tal::ArithOp::Sar; }
+constexpr bool shifts(tal::ArithOp op) { return op >= tal::ArithOp::Shl && op <= tal::ArithOp::Ror; }
 
 inline bool fits_32(std::int64_t value) { return value == static_cast<std::int32_t>(value); }
 

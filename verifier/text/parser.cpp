@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "verifier/prover/prover.hpp"
 #include "verifier/source/diagnostic.hpp"
 #include "verifier/text/build.hpp"
 #include "verifier/text/reader.hpp"
@@ -13,6 +14,8 @@
 
 namespace tal {
 namespace {
+
+constexpr std::int64_t prover_rounds = 10;
 
 // No word is reserved, so a declaration is known by a shape that can occur nowhere else.
 bool starts_declaration(const std::vector<Token>& tokens, std::size_t at) {
@@ -26,7 +29,7 @@ bool starts_declaration(const std::vector<Token>& tokens, std::size_t at) {
     return !local && (!in_file || (in.peek().is("code") && in.peek(1).is("[")));
   }
   if (word.is("export")) return in.peek().form == Token::Form::String;
-  if (word.is("option")) return in.peek().is("quiet") && !in.peek(1).is(":");
+  if (word.is("option")) return (in.peek().is("quiet") || in.peek().is("metered")) && !in.peek(1).is(":");
   if (!(word.is("type") || word.is("data") || word.is("import")) || !in.next().is_name()) return false;
   if (in.accept("[")) {
     while (in.peek().is_name() || in.peek().is(",")) in.next();
@@ -64,6 +67,9 @@ NamedProgram TextReader::read() {
   }
   types_.set_budget(budget);
   fit_static_flags();
+  // The prover checks a block several times.
+  types_.set_budget(prover_rounds * budget);
+  justify(program_);
   types_.set_budget(budget);
   return std::move(named_);
 }
@@ -128,8 +134,8 @@ void TextReader::declare(Cursor declaration) {
   } else if (first.is("export")) {
     exports_.push_back(in_);
   } else if (first.is("option")) {
-    in_.expect("quiet");
-    program_.quiet = true;
+    if (!in_.accept("quiet") && !in_.accept("metered")) in_.expected("'quiet' or 'metered'");
+    (in_.last().is("quiet") ? program_.quiet : program_.metered) = true;
     finish();
   } else {
     reject(first.span,

@@ -156,6 +156,7 @@ std::string TextWriter::declarations() {
   for (std::size_t i = 0; i < types_.data_types.size(); ++i) data += data_type(i);
   leave();
   std::string interface = program_.quiet ? "option quiet\n" : "";
+  if (program_.metered) interface += "option metered\n";
   for (std::size_t i = 0; i < program_.imports.size(); ++i) {
     const Import& import = program_.imports[i];
     interface +=
@@ -221,6 +222,7 @@ std::string Printer::label(LabelId label) const { return writer_->label(label); 
 std::string Printer::variable(std::uint32_t number) const { return writer_->variable(number); }
 std::string Printer::header() const { return writer_->header(); }
 std::string Printer::signature(const Signature& signature) const { return writer_->signature(signature); }
+std::string Printer::invariant(const Invariant& invariant) const { return writer_->invariant(invariant); }
 std::string Printer::operand(const Operand& operand) const { return writer_->operand(operand); }
 std::string Printer::instruction(const Operation& operation) const { return writer_->instruction(operation); }
 

@@ -48,6 +48,7 @@ class Printer {
   [[nodiscard]] std::string header() const;
   [[nodiscard]] std::string signature(const Signature& signature) const;
   [[nodiscard]] std::string operand(const Operand& operand) const;
+  [[nodiscard]] std::string invariant(const Invariant& invariant) const;
   // An instruction of the block entered.
   [[nodiscard]] std::string instruction(const Operation& operation) const;
 

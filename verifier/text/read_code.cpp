@@ -19,7 +19,9 @@ std::optional<Condition> condition_after(std::string_view prefix, std::string_vi
 std::vector<std::string> all_mnemonics() {
   std::vector<std::string> words{"mov", "ld",    "st",  "swap",  "malloc", "unpack",  "salloc", "sfree",
                                  "nop", "align", "lea", "wmul",  "wdiv",   "bnz",     "bz",     "switch",
-                                 "jmp", "call",  "ret", "raise", "halt",   "uncaught"};
+                                 "jmp", "call",  "ret", "raise", "halt",   "uncaught", "update", "vst", "meter", "probe"};
+  for (const PackedWord& packed : packed_words) words.emplace_back(packed.word);
+  for (std::size_t op = 0; has_narrow_form(static_cast<ArithOp>(op)); ++op) words.push_back(std::string(arith_words[op]) + "32");
   words.insert(words.end(), arith_words.begin(), arith_words.end());
   words.insert(words.end(), unary_words.begin(), unary_words.end());
   for (const std::string_view condition : condition_words) {
@@ -61,7 +63,7 @@ Operation TextReader::read_operation() {
   if (in_.peek().is(".")) return place_label();
   const Token& word = in_.next();
   if (!word.is_name()) reject(word.span, fmt::format("expected an instruction, found '{}'", printable(word.text)));
-  for (const auto reader : {&TextReader::read_data_move, &TextReader::read_control, &TextReader::read_family}) {
+  for (const auto reader : {&TextReader::read_data_move, &TextReader::read_control, &TextReader::read_family, &TextReader::read_vector_operation}) {
     if (const std::optional<Operation> operation = (this->*reader)(word.text)) return *operation;
   }
   reject_unknown(word, "instruction", all_mnemonics());
@@ -76,6 +78,7 @@ std::optional<Operation> TextReader::read_data_move(std::string_view word) {
   if (word == "unpack") return read_unpack();
   if (word == "salloc") return Salloc{in_.count("a number of slots")};
   if (word == "sfree") return Sfree{in_.count("a number of slots")};
+  if (word == "update") return read_update();
   if (word != "st") return std::nullopt;
   const Operand place = read_place();
   in_.expect(",");
@@ -90,6 +93,8 @@ std::optional<Operation> TextReader::read_control(std::string_view word) {
   if (word == "ret" || word == "raise") return Return{word == "raise"};
   if (word == "switch") return read_switch();
   if (word == "nop") return Nop{};
+  if (word == "meter") return Meter{static_cast<std::uint32_t>(in_.integer("an amount of fuel", 1, INT32_MAX))};
+  if (word == "probe") return Probe{};
   if (word == "bnz" || word == "bz") {
     return Branch{{word == "bz" ? Condition::Equal : Condition::NotEqual, operand_then(), Operand::integer(0)},
                   read_operand()};
@@ -110,6 +115,8 @@ std::optional<Operation> TextReader::read_control(std::string_view word) {
 std::optional<Operation> TextReader::read_family(std::string_view word) {
   if (const auto op = meaning<ArithOp>(arith_words, word))
     return Arith{*op, register_then(), register_then(), read_operand()};
+  if (const auto op = word.ends_with("32") ? meaning<ArithOp>(arith_words, word.substr(0, word.size() - 2)) : std::nullopt; op && has_narrow_form(*op))
+    return Arith{*op, register_then(), register_then(), read_operand(), true};
   if (const auto op = meaning<UnaryOp>(unary_words, word)) return Unary{*op, register_then(), read_operand()};
   if (word == "lea") return read_scale();
   if (word == "wmul" || word == "wdiv") return Wide{word == "wdiv", read_operand()};
@@ -123,6 +130,28 @@ std::optional<Operation> TextReader::read_family(std::string_view word) {
   return std::nullopt;
 }
 
+std::optional<Operation> TextReader::read_vector_operation(std::string_view word) {
+  if (word == "vst") {
+    const Operand place = read_vector_place();
+    in_.expect(",");
+    return PackedStore{place, read_register()};
+  }
+  const auto* const found = std::ranges::find(packed_words, word, &PackedWord::word);
+  if (found == packed_words.end()) return std::nullopt;
+  const Reg target = register_then();
+  if (found->op == PackedOp::Load) return Packed{found->op, target, read_vector_place()};
+  return Packed{found->op, target, found->op == PackedOp::Splat ? read_operand() : Operand::of(read_register())};
+}
+
+Update TextReader::read_update() {
+  const std::optional<ArithOp> op = meaning<ArithOp>(arith_words, in_.peek().text);
+  if (!op || !has_update_form(*op)) in_.expected("'add', 'sub', 'and', 'or' or 'xor'");
+  in_.next();
+  const Operand place = read_place();
+  in_.expect(",");
+  return {*op, place, read_operand()};
+}
+
 Label TextReader::place_label() {
   const LabelId id = read_label();
   labels_.at(in_.last().text).placed = true;
@@ -130,6 +159,7 @@ Label TextReader::place_label() {
   LabelInfo info{in_.accept("loop")};
   if (in_.peek().is("{")) info.hints = read_registers(true);
   if (info.loop && in_.accept("frame")) info.frame = in_.count("a number of slots");
+  if (in_.accept("where")) info.invariants = read_invariants();
   body_->labels[index(id)] = std::move(info);
   return {id};
 }

@@ -11,6 +11,8 @@
 namespace tal {
 namespace {
 
+constexpr std::int64_t max_displacement = 100'000'000;
+
 // The number after a register's letter, or the greatest there is if it does not fit.
 std::uint64_t register_number(std::string_view name) {
   std::uint64_t n = UINT64_MAX;
@@ -117,14 +119,7 @@ Operand TextReader::read_atom() {
     in_.expect(")");
     return real;
   }
-  if (first.is("byte") && is_register(in_.peek(1))) {
-    in_.next();
-    Operand element = read_register_operand();
-    if (element.form != Form::Element)
-      reject(in_.since(first), "a byte is written 'byte rs[ri]', with its index in a register");
-    element.form = Form::Byte;
-    return element;
-  }
+  if (at_sized_place()) return read_sized_place();
   if (at_pack()) return read_pack();
   if (!first.is_name()) in_.expected("a value");
 
@@ -170,10 +165,45 @@ Operand TextReader::read_register_operand() {
                        !scope_.variables.contains(inside.text) && !type_names_.contains(inside.text);
   if (!element && !at_index()) return operand;
   in_.next();
-  operand.form = element ? Operand::Form::Element : Operand::Form::Field;
-  operand.value = element ? number(read_register()) : in_.integer();
+  if (element) {
+    const Reg position = read_register();
+    const std::optional<std::int64_t> sign = read_sign();
+    const std::int64_t displacement = sign ? *sign * in_.integer("a displacement", -max_displacement, max_displacement) : 0;
+    operand = Operand::element(operand.reg, position, static_cast<std::int32_t>(displacement));
+  } else {
+    operand = Operand::field(operand.reg, in_.integer());
+  }
   in_.expect("]");
   return operand;
+}
+
+bool TextReader::at_sized_place() const {
+  return (in_.peek().is("element") || meaning<unsigned>(size_words, in_.peek().text)) && is_register(in_.peek(1));
+}
+
+// After one of these words, a number in brackets is an index, and not a field's number.
+Operand TextReader::read_sized_place() {
+  using enum Operand::Form;
+  const Token& word = in_.next();
+  const Operand place = read_register_operand();
+  const bool constant = place.form == Field && place.value >= 0 && place.value <= max_displacement && !word.is("u64");
+  if (place.form != Element && !constant) {
+    reject(in_.since(word), fmt::format("this is written '{0} rs[ri]' or '{0} rs[ri + 1]'{1}", word.text,
+                                        word.is("u64") ? "" : ", or with a constant index from 0 up"));
+  }
+  const Reg position = constant ? Reg::None : place.index_reg();
+  const std::int32_t displacement = constant ? static_cast<std::int32_t>(place.value) : place.displacement();
+  const std::optional<unsigned> power = meaning<unsigned>(size_words, word.text);
+  return power ? Operand::bytes(place.reg, position, displacement, 1U << *power) : Operand::element(place.reg, position, displacement);
+}
+
+Operand TextReader::read_vector_place() {
+  const Token& first = in_.peek();
+  const Operand place = read_operand();
+  const bool byte = place.plain(Operand::Form::Byte) && place.size() == 1;
+  if ((!byte && !place.plain(Operand::Form::Element)) || place.index_reg() == Reg::None)
+    reject(in_.since(first), "a vector's place is written 'rs[ri]' or 'byte rs[ri]', perhaps with a displacement");
+  return (byte ? Operand::bytes : Operand::element)(place.reg, place.index_reg(), place.displacement(), vector_size);
 }
 
 Operand TextReader::read_global() {

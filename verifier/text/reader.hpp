@@ -113,9 +113,17 @@ class TextReader {
   Operand read_pack();
   [[nodiscard]] bool at_index() const;
   Operand read_register_operand();
+  [[nodiscard]] bool at_sized_place() const;
+  Operand read_sized_place();
+  Operand read_vector_place();
   Operand read_global();
   Operand read_place();
   LabelId read_label();
+
+  // read_invariants.cpp
+  std::optional<std::int64_t> read_sign();
+  Invariant read_side();
+  std::vector<Invariant> read_invariants();
 
   // read_code.cpp
   void read_body(std::size_t block);
@@ -123,6 +131,8 @@ class TextReader {
   std::optional<Operation> read_family(std::string_view word);
   std::optional<Operation> read_data_move(std::string_view word);
   std::optional<Operation> read_control(std::string_view word);
+  std::optional<Operation> read_vector_operation(std::string_view word);
+  Update read_update();
   Label place_label();
   Scale read_scale();
   Switch read_switch();

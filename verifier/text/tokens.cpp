@@ -28,6 +28,9 @@ constexpr std::array long_symbols{Spelling{"->", "->"},
                                   Spelling{"〉", ">"},
                                   Spelling{"⁰", "⁰"},
                                   Spelling{"¹", "¹"},
+                                  Spelling{"≤", "≤"},
+                                  Spelling{"≥", "≥"},
+                                  Spelling{"−", "-"},
                                   Spelling{"∀", "forall", Token::Form::Name},
                                   Spelling{"∃", "exists", Token::Form::Name}};
 
@@ -53,7 +56,7 @@ class Lexer {
     for (const Spelling& symbol : long_symbols) {
       if (symbol.written[0] == text_[at_] && skip(symbol.written)) return token(symbol.form, symbol.meant);
     }
-    if (std::string_view("[]{}<>(),.:;=^?@|+*").find(text_[at_]) == std::string_view::npos) {
+    if (std::string_view("[]{}<>(),.:;=^?@|+*-").find(text_[at_]) == std::string_view::npos) {
       reject(source_.span(at_, at_ + 1), unexpected_character(text_, at_));
     }
     ++at_;

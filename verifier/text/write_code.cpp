@@ -48,9 +48,8 @@ std::string TextWriter::atom(const Operand& operand) {
     case Operand::Form::StaticField:
       return fmt::format("{}[{}]", static_name(operand.static_id()), operand.word());
     case Operand::Form::Element:
-      return fmt::format("{}[{}]", reg(operand.reg), reg(operand.index_reg()));
     case Operand::Form::Byte:
-      return fmt::format("byte {}[{}]", reg(operand.reg), reg(operand.index_reg()));
+      return indexed(operand);
     case Operand::Form::Label:
       return label(static_cast<LabelId>(id));
     case Operand::Form::Import:
@@ -62,6 +61,31 @@ std::string TextWriter::atom(const Operand& operand) {
   }
   // The parser keeps τ of ?τ in the operand's value.
   return "?" + type(id == 0 ? TypeId::Int : static_cast<TypeId>(id));
+}
+
+// A vector's instruction says how much it covers.
+std::string TextWriter::indexed(const Operand& place) const {
+  const std::int64_t displacement = place.displacement();
+  const bool constant = place.index_reg() == Reg::None;
+  std::string position = constant ? std::to_string(displacement) : reg(place.index_reg());
+  if (!constant && displacement != 0) position += fmt::format(" {} {}", displacement < 0 ? '-' : '+', std::abs(displacement));
+  const std::string text = fmt::format("{}[{}]", reg(place.reg), position);
+  if (place.form == Operand::Form::Element) return constant ? "element " + text : text;
+  return fmt::format("{} {}", size_words[static_cast<std::size_t>(std::countr_zero(place.size())) % size_words.size()], text);
+}
+
+// The negative terms go on the left.
+std::string TextWriter::invariant(const Invariant& invariant) const {
+  std::array<std::vector<std::string>, 2> sides;
+  for (const auto [term, coefficient] : invariant.terms) {
+    const std::int64_t size = std::abs(std::int64_t{coefficient});
+    sides[coefficient < 0 ? 0 : 1].push_back(size == 1 ? reg(term) : fmt::format("{} * {}", size, reg(term)));
+  }
+  const bool strict = invariant.constant < 0 && !sides[0].empty();
+  const std::int64_t constant = invariant.constant + (strict ? 1 : 0);
+  if (constant != 0) sides[constant < 0 ? 0 : 1].push_back(std::to_string(constant).substr(constant < 0 ? 1 : 0));
+  const auto side = [&](std::size_t i) { return sides[i].empty() ? "0" : fmt::format("{}", fmt::join(sides[i], " + ")); };
+  return fmt::format("{} {} {}", side(0), strict ? "<" : "<=", side(1));
 }
 
 std::string TextWriter::operand(const Operand& operand) {
@@ -110,10 +134,12 @@ std::string TextWriter::text(const Label& placed) {
   const LabelInfo& info = block_->body.labels[index(placed.id)];
   std::vector<std::string> hints;
   for (const Hint& hint : info.hints)
-    hints.push_back(reg(hint.reg) + (hint.type == TypeId::Never ? "" : ": " + type(hint.type)));
+    hints.push_back(reg(hint.reg) + (types_.kind(hint.type) == Kind::Never ? "" : ": " + type(hint.type)));
   if (info.loop) out += " loop";
   if (info.loop || !hints.empty()) out += fmt::format(" {{{}}}", fmt::join(hints, ", "));
-  return info.loop && info.frame > 0 ? fmt::format("{} frame {}", out, info.frame) : out;
+  if (info.loop && info.frame > 0) out += fmt::format(" frame {}", info.frame);
+  for (const Invariant& each : info.invariants) out += (&each == info.invariants.data() ? " where " : ", ") + invariant(each);
+  return out;
 }
 
 std::string TextWriter::text(const Nop& nop) { return nop.align <= 1 ? "nop" : fmt::format("align {}", nop.align); }
@@ -132,7 +158,7 @@ std::string TextWriter::text(const Store& store) {
 }
 
 std::string TextWriter::text(const Arith& arith) {
-  return fmt::format("{} {}, {}, {}", arith_words[index(arith.op)], reg(arith.target), reg(arith.left),
+  return fmt::format("{}{} {}, {}, {}", arith_words[index(arith.op)], arith.narrow ? "32" : "", reg(arith.target), reg(arith.left),
                      operand(arith.right));
 }
 
@@ -207,5 +233,20 @@ std::string TextWriter::text(const Unpack& unpack) {
 std::string TextWriter::text(const Salloc& salloc) { return fmt::format("salloc {}", salloc.slots); }
 
 std::string TextWriter::text(const Sfree& sfree) { return fmt::format("sfree {}", sfree.slots); }
+
+std::string TextWriter::text(const Update& update) {
+  return fmt::format("update {} {}, {}", arith_words[index(update.op)], operand(update.place), operand(update.source));
+}
+
+std::string TextWriter::text(const Packed& packed) {
+  return fmt::format("{} {}, {}", std::ranges::find(packed_words, packed.op, &PackedWord::op)->word, reg(packed.target),
+                     operand(packed.source));
+}
+
+std::string TextWriter::text(const PackedStore& store) { return fmt::format("vst {}, {}", operand(store.place), reg(store.source)); }
+
+std::string TextWriter::text(const Meter& meter) { return fmt::format("meter {}", meter.fuel); }
+
+std::string TextWriter::text(const Probe& /*probe*/) { return "probe"; }
 
 }  // namespace tal

@@ -61,7 +61,7 @@ void TextWriter::write_node(TypeId type) {
   }
   switch (node.kind) {
     case Kind::Never:
-      out_ += "nothing";
+      out_ += type == TypeId::Vector ? "vector" : "nothing";
       break;
     case Kind::Int:
     case Kind::Float:

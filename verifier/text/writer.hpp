@@ -41,6 +41,7 @@ class TextWriter {
   // write_code.cpp
   std::string operand(const Operand& operand);
   std::string instruction(const Operation& operation);
+  [[nodiscard]] std::string invariant(const Invariant& invariant) const;
 
  private:
   // A Bound index counted from where the type stands, or a Free number.
@@ -88,6 +89,7 @@ class TextWriter {
 
   // write_code.cpp
   std::string atom(const Operand& operand);
+  [[nodiscard]] std::string indexed(const Operand& place) const;
   std::string test(const Test& test);
   std::string text(const Label& placed);
   static std::string text(const Nop& nop);
@@ -110,6 +112,11 @@ class TextWriter {
   std::string text(const Unpack& unpack);
   static std::string text(const Salloc& salloc);
   static std::string text(const Sfree& sfree);
+  std::string text(const Update& update);
+  std::string text(const Packed& packed);
+  std::string text(const PackedStore& store);
+  static std::string text(const Meter& meter);
+  static std::string text(const Probe& probe);
 
   const Program& program_;
   const Types& types_;

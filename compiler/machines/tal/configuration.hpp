@@ -17,7 +17,7 @@ enum class WrapperId : std::uint32_t { None };
 
 // Unlike a real word, it knows what it is, so that using it as something else can get stuck.
 struct Word {
-  enum class Sort : std::uint8_t { Unset, Clobbered, Junk, Int, Float, Code, Pointer };
+  enum class Sort : std::uint8_t { Unset, Clobbered, Junk, Int, Float, Code, Pointer, Vector };
   Sort sort = Sort::Unset;
   WrapperId wrapper = WrapperId::None;
   std::int64_t bits = 0;  // for Code a BlockId, and for a Pointer an Address
@@ -29,6 +29,8 @@ struct Word {
   [[nodiscard]] bool is(Sort wanted) const { return sort == wanted && wrapper == WrapperId::None; }
   [[nodiscard]] Address address() const { return static_cast<Address>(bits); }
 };
+
+using Vector = std::array<std::uint64_t, 2>;
 
 // w[type] or pack[witness, w] as type. The types are Never unless the machine keeps them.
 struct Wrapper {
@@ -73,6 +75,8 @@ struct Activation {
   std::uint32_t instruction = 0;  // the next one or, in one that waits, the call
   std::uint32_t frame = 0;        // where its slots start in Configuration::slots
   std::uint32_t variables = 0;    // the same for Configuration::variables
+  std::int64_t fuel = 0;          // in a metered program: paid for, and not yet used
+  bool probed = false;
 };
 
 struct Configuration {
@@ -84,6 +88,7 @@ struct Configuration {
 
   // R
   std::array<Word, tal::first_overflow> machine{};
+  std::array<Vector, tal::first_overflow - tal::first_float> vectors{};  // of the f registers whose word says Vector
   std::vector<Word> overflow;
   std::vector<Word> slots;  // of every frame
 

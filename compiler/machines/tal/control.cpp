@@ -6,6 +6,7 @@
 #include "compiler/machines/tal/machine.hpp"
 #include "compiler/machines/tal/snapshot.hpp"
 #include "runtime/trusted/standard/show_typed.hpp"
+#include "verifier/trusted/syntax/abi.hpp"
 
 namespace talc::machine {
 namespace {
@@ -47,6 +48,8 @@ void Machine::enter(Word code) {
   if (type.kind != tal::Kind::Code) stuck(describe(*this, code) + " has no code type");
   if (state_.wrappers[code.wrapper].arguments != type.id) stuck(describe(*this, code) + " lacks a type argument");
   state_.current.block = block;
+  state_.current.fuel = tal::abi::entry_fuel;
+  state_.current.probed = false;
   next_ = 0;
   if (!keeps_types_) return;
   state_.variables.resize(state_.current.variables);
@@ -57,6 +60,7 @@ void Machine::run(const tal::Jump& jump) {
   if (jump.target.plain(tal::Operand::Form::Label)) return go_to(static_cast<tal::LabelId>(jump.target.value));
   const Word code = callee(jump.target);
   if (state_.frame_size() > 0) stuck("the jump leaves a frame behind");
+  pay(tal::abi::entry_fuel);
   enter(code);
 }
 
@@ -74,6 +78,8 @@ void Machine::run(const tal::Switch& table) {
 
 void Machine::run(const tal::Call& call) {
   newest_ = Address::None;
+  pay(tal::abi::entry_fuel);
+  need_probed();
   if (call.target.form == tal::Operand::Form::Service) return serve(call.target);
   if (call.target.plain(tal::Operand::Form::Import)) return call_import(static_cast<std::size_t>(call.target.value));
   const Word code = callee(call.target);

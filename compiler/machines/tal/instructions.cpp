@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include <bit>
+#include <cstring>
 
 #include "compiler/calculi/core/primitives.hpp"
 #include "compiler/machines/tal/machine.hpp"
@@ -15,10 +16,25 @@ std::int64_t compute(Prim prim, std::int64_t left, std::int64_t right) {
 }
 std::int64_t compute(Prim prim, std::int64_t operand) { return fold(prim, std::array{operand}).value_or(0); }
 
-// By ArithOp. Floats are given as their bits.
-constexpr std::array arith_prims{Prim::Add,      Prim::Sub,      Prim::Mul,      Prim::And, Prim::Or,  Prim::Xor,
-                                 Prim::Shl,      Prim::Shr,      Prim::Sar,      Prim::Div, Prim::Rem, Prim::FloatAdd,
-                                 Prim::FloatSub, Prim::FloatMul, Prim::FloatDiv, Prim::And, Prim::Xor};
+// On 32 or 64 bits.
+template <class Unsigned>
+Unsigned shifted(tal::ArithOp op, Unsigned value, std::int64_t by) {
+  using enum tal::ArithOp;
+  const auto count = static_cast<int>(static_cast<std::uint64_t>(by) % std::numeric_limits<Unsigned>::digits);
+  if (op == Rol || op == Ror) return op == Rol ? std::rotl(value, count) : std::rotr(value, count);
+  if (op == Sar) return static_cast<Unsigned>(static_cast<std::make_signed_t<Unsigned>>(value) >> count);
+  return op == Shl ? value << count : value >> count;
+}
+
+// Floats are given as their bits.
+std::int64_t arithmetic(tal::ArithOp op, std::int64_t left, std::int64_t right, bool narrow = false) {
+  constexpr std::array before_shifts{Prim::Add, Prim::Sub, Prim::Mul, Prim::And, Prim::Or, Prim::Xor};
+  constexpr std::array after_shifts{Prim::Div, Prim::Rem, Prim::FloatAdd, Prim::FloatSub, Prim::FloatMul, Prim::FloatDiv, Prim::And, Prim::Xor};
+  if (op >= tal::ArithOp::Div) return compute(after_shifts.at(index(op) - index(tal::ArithOp::Div)), left, right);
+  if (op < tal::ArithOp::Shl) return compute(before_shifts.at(index(op)), left, right) & (narrow ? UINT32_MAX : std::int64_t{-1});
+  if (narrow) return shifted(op, static_cast<std::uint32_t>(left), right);
+  return static_cast<std::int64_t>(shifted(op, static_cast<std::uint64_t>(left), right));
+}
 
 std::int64_t bits_of(double value) { return std::bit_cast<std::int64_t>(value); }
 Word float_word(std::int64_t bits) { return {Word::Sort::Float, WrapperId::None, bits}; }
@@ -81,7 +97,8 @@ void Machine::run(const tal::Store& store) {
   const std::size_t position = position_in(object, place);
   if (object.is_text()) {
     if (object.form == Object::Form::String) stuck("a string constant is read-only");
-    object.bytes[position] = static_cast<char>(integer(store.source));
+    const std::int64_t number = integer(store.source);
+    std::memcpy(&object.bytes[position], &number, std::min<std::size_t>(place.size(), sizeof number));
   } else {
     const Word word = value(store.source);
     const bool pointer = word.sort == Word::Sort::Pointer;
@@ -102,11 +119,18 @@ void Machine::run(const tal::Arith& arith) {
   const bool floats = on_floats(arith.op);
   const auto bits = [&](const tal::Operand& operand) { return floats ? bits_of(real(operand)) : integer(operand); };
   const std::int64_t left = bits(tal::Operand::of(arith.left));
-  const std::int64_t result = compute(arith_prims.at(index(arith.op)), left, bits(arith.right));
+  const std::int64_t result = arithmetic(arith.op, left, bits(arith.right), arith.narrow);
   write(arith.target, floats ? float_word(result) : Word::integer(result));
 }
 
+void Machine::run(const tal::Update& update) {
+  const std::int64_t old = integer(update.place);
+  run(tal::Store{update.place, tal::Operand::integer(arithmetic(update.op, old, integer(update.source))), false});
+}
+
 void Machine::run(const tal::Unary& unary) {
+  const auto give = [&](std::int64_t result) { write(unary.target, Word::integer(result)); };
+  const auto bits = [&] { return static_cast<std::uint64_t>(integer(unary.source)); };
   switch (unary.op) {
     case tal::UnaryOp::Neg:
       return write(unary.target, Word::integer(compute(Prim::Sub, 0, integer(unary.source))));
@@ -116,6 +140,24 @@ void Machine::run(const tal::Unary& unary) {
       return write(unary.target, float_word(compute(Prim::IntToFloat, integer(unary.source))));
     case tal::UnaryOp::ToInt:
       return write(unary.target, Word::integer(compute(Prim::FloatToInt, bits_of(real(unary.source)))));
+    case tal::UnaryOp::Not:
+      return give(static_cast<std::int64_t>(~bits()));
+    case tal::UnaryOp::SwapBytes:
+      return give(static_cast<std::int64_t>(__builtin_bswap64(bits())));
+    case tal::UnaryOp::SwapBytes32:
+      return give(__builtin_bswap32(static_cast<std::uint32_t>(bits())));
+    case tal::UnaryOp::Signed8:
+      return give(static_cast<std::int8_t>(bits()));
+    case tal::UnaryOp::Signed16:
+      return give(static_cast<std::int16_t>(bits()));
+    case tal::UnaryOp::Signed32:
+      return give(static_cast<std::int32_t>(bits()));
+    case tal::UnaryOp::Unsigned8:
+      return give(static_cast<std::uint8_t>(bits()));
+    case tal::UnaryOp::Unsigned16:
+      return give(static_cast<std::uint16_t>(bits()));
+    case tal::UnaryOp::Unsigned32:
+      return give(static_cast<std::uint32_t>(bits()));
   }
 }
 
@@ -202,6 +244,7 @@ void Machine::run(const tal::Unpack& unpack) {
 }
 
 void Machine::run(const tal::Salloc& salloc) {
+  need_probed();
   if (state_.frame_size() > 0) stuck("there is a frame already");
   if (salloc.slots > tal::max_slots) stuck("the frame could step over the stack's guard");
   state_.slots.resize(state_.slots.size() + salloc.slots);

@@ -61,12 +61,12 @@ class Machine {
   [[noreturn]] void needs(std::string_view what, const tal::Operand& operand, Word word) const;
 
   // instructions.cpp
-  void run(const tal::Label& /*label*/) {}
   void run(const tal::Nop& /*nop*/) {}
   void run(const tal::Mov& mov);
   void run(const tal::Swap& swap);
   void run(const tal::Store& store);
   void run(const tal::Arith& arith);
+  void run(const tal::Update& update);
   void run(const tal::Unary& unary);
   void run(const tal::Scale& scale);
   void run(const tal::Wide& wide);
@@ -77,6 +77,21 @@ class Machine {
   void run(const tal::Salloc& salloc);
   void run(const tal::Sfree& sfree);
   bool holds(const tal::Test& test);
+
+  // vectors.cpp
+  void run(const tal::Packed& packed);
+  void run(const tal::PackedStore& store);
+  [[nodiscard]] Vector read_vector(const tal::Operand& operand) const;
+  std::pair<Object&, std::size_t> vector_place(const tal::Operand& place);
+  Vector vector_result(const tal::Packed& packed);
+
+  // claims.cpp
+  void run(const tal::Label& label);
+  void run(const tal::Meter& meter);
+  void run(const tal::Probe& probe);
+  [[nodiscard]] std::int64_t measure(tal::Reg reg) const;
+  void pay(std::int64_t price);
+  void need_probed() const;
 
   // control.cpp
   void run(const tal::Branch& branch);

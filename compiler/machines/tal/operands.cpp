@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include <bit>
+#include <cstring>
 
 #include "compiler/machines/tal/machine.hpp"
 #include "compiler/machines/tal/snapshot.hpp"
@@ -17,6 +18,7 @@ void Machine::needs(std::string_view what, const tal::Operand& operand, Word wor
 
 Word Machine::read(tal::Reg reg) const {
   const Word word = state_[reg];
+  if (word.sort == Word::Sort::Vector) stuck(printer().reg(reg) + " holds a vector, which is not a word");
   if (word.is_value()) return word;
   const bool outside = is_slot(reg) && number(reg) - tal::first_slot >= state_.frame_size();
   stuck(printer().reg(reg) + (outside                          ? " is outside the frame"
@@ -122,6 +124,8 @@ Address Machine::base_of(const tal::Operand& place) {
 // Which field, element or byte of the object a place names.
 std::size_t Machine::position_in(const Object& object, const tal::Operand& place) {
   using enum tal::Operand::Form;
+  if (place.form == Field && object.form == Object::Form::Array && place.value > 0 && place.value <= INT32_MAX)
+    return position_in(object, tal::Operand::element(place.reg, tal::Reg::None, static_cast<std::int32_t>(place.value - 1)));
   const bool indexed = place.form == Element || place.form == Byte;
   const bool suits = place.form == Element ? object.form == Object::Form::Array
                      : place.form == Byte  ? object.is_text()
@@ -129,9 +133,11 @@ std::size_t Machine::position_in(const Object& object, const tal::Operand& place
   const auto target = [&] { return describe(*this, Word::pointer(base_of(place))); };
   const std::string_view part = place.form == Element ? "element" : place.form == Byte ? "byte" : "field";
   if (!suits) stuck(fmt::format("{} has no {}s", target(), part));
-  const std::int64_t position = indexed ? integer(tal::Operand::of(place.index_reg())) : place.word();
-  if (static_cast<std::uint64_t>(position) >= object.length())
-    stuck(fmt::format("{} has no {} {}", target(), part, position));
+  const bool variable = indexed && place.index_reg() != tal::Reg::None;
+  const __int128 position = __int128{variable ? integer(tal::Operand::of(place.index_reg())) : 0} + (indexed ? place.displacement() : place.word());
+  const __int128 last = position + (indexed ? place.count() - 1 : 0);
+  if (position < 0 || last >= object.length())
+    stuck(fmt::format("{} has no {} {}", target(), part, position < 0 ? position : last));
   return static_cast<std::size_t>(position);
 }
 
@@ -142,7 +148,12 @@ Word Machine::load(const tal::Operand& place) {
   if (field && !object.is_record() && place.word() == 0)
     return Word::integer(static_cast<std::int64_t>(object.length()));
   const std::size_t position = position_in(object, place);
-  if (object.is_text()) return Word::integer(static_cast<unsigned char>(object.bytes[position]));
+  if (!field && place.size() == tal::vector_size) stuck("sixteen bytes are not a word");
+  if (object.is_text()) {
+    Word number = Word::integer(0);
+    std::memcpy(&number.bits, &object.bytes[position], place.size());
+    return number;
+  }
   if (object.form == Object::Form::Env && position == 0) stuck("a closure's code can only be entered, through r1");
   if (!object.words[position].is_value())
     stuck(fmt::format("field {} of {} is not initialised", position, describe(*this, Word::pointer(base))));

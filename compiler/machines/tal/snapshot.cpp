@@ -29,6 +29,8 @@ std::string bare_text(const Machine& machine, Word word) {
   switch (word.sort) {
     case Word::Sort::Int:
       return std::to_string(word.bits);
+    case Word::Sort::Vector:
+      return "a vector";
     case Word::Sort::Float:
       return tal::runtime::show_real(std::bit_cast<double>(word.bits));
     case Word::Sort::Code:

@@ -64,7 +64,8 @@ constexpr Rule all_rules[] = {
      "malloc sets to 0 and st raises to 1."},
     {"T-Element", "Ψ; Δ; Γ ⊢ rs[r] : an element of τ,  where rs : τ",
      "Bounds checks are ordinary branches. The checker remembers that an unsigned comparison of the index with the "
-     "length came out right, until either value is gone."},
+     "length came out right, until either value is gone. An index needs no test of its own if earlier tests, masks and "
+     "a loop's invariants show it to be in bounds."},
     {"T-Store", "Ψ; Δ; Γ ⊢ st rd[i], v ⇒ Γ{rd: τ with flag i raised},  where rd : τ",
      "A field keeps its type for life, so a store must give it that type. The flag rises only for the register stored "
      "through: other copies of the pointer don't learn of it."},
@@ -107,6 +108,18 @@ constexpr Rule all_rules[] = {
     {"T-Frame", "Ψ; Δ; Γ ⊢ salloc i ⇒ Γ with a frame of i;  sfree i ⇒ Γ with none",
      "The stack pointer moves only to make a block's one frame and to free all of it, so the checker always knows "
      "where the return address is."},
+    {"T-Update", "Ψ; Δ; Γ ⊢ update add place, v ⇒ Γ,  where place : τ",
+     "Arithmetic on memory reads a word and writes it back. The result may be any int, so the word's type must allow "
+     "that."},
+    {"T-Vector", "Ψ; Δ; Γ ⊢ paddq fd, fs ⇒ Γ{fd: vector}",
+     "A vector is sixteen bytes of numbers in an f register. It is never taken for a word, and it is loaded and stored "
+     "only where every bit pattern is a value."},
+    {"T-Invariant", "Ψ; Δ; Γ ⊢ a path to a label 'where' some inequalities hold",
+     "An invariant is shown on each path to its label, from the tests and the arithmetic on that path, and is then known "
+     "after the label. That is how a loop's accesses do without tests. Sums count only if they can't have wrapped."},
+    {"T-Meter", "Ψ; Δ; Γ ⊢ ι, with n units of fuel in hand",
+     "A metered program pays for its instructions before it runs them, and tests the stack before it grows. So its host "
+     "can stop it without a signal or a second thread."},
 };
 
 bool same_letters(std::string_view a, std::string_view b) {
@@ -124,7 +137,7 @@ struct RuleFor {
   std::string_view operator()(const Swap& /*swap*/) const { return "T-Swap"; }
   std::string_view operator()(const Store& /*store*/) const { return "T-Store"; }
   std::string_view operator()(const Arith& arith) const { return on_floats(arith.op) ? "T-Float" : "T-Arith"; }
-  std::string_view operator()(const Unary& unary) const { return unary.op == UnaryOp::Neg ? "T-Arith" : "T-Float"; }
+  std::string_view operator()(const Unary& unary) const { return unary.op == UnaryOp::Neg || unary.op >= UnaryOp::Not ? "T-Arith" : "T-Float"; }
   std::string_view operator()(const Scale& /*scale*/) const { return "T-Arith"; }
   std::string_view operator()(const Wide& /*wide*/) const { return "T-Arith"; }
   std::string_view operator()(const Set& /*set*/) const { return "T-Compare"; }
@@ -139,6 +152,11 @@ struct RuleFor {
   std::string_view operator()(const Unpack& /*unpack*/) const { return "T-Unpack"; }
   std::string_view operator()(const Salloc& /*salloc*/) const { return "T-Frame"; }
   std::string_view operator()(const Sfree& /*sfree*/) const { return "T-Frame"; }
+  std::string_view operator()(const Update& /*update*/) const { return "T-Update"; }
+  std::string_view operator()(const Packed& /*packed*/) const { return "T-Vector"; }
+  std::string_view operator()(const PackedStore& /*store*/) const { return "T-Vector"; }
+  std::string_view operator()(const Meter& /*meter*/) const { return "T-Meter"; }
+  std::string_view operator()(const Probe& /*probe*/) const { return "T-Meter"; }
 };
 
 }  // namespace

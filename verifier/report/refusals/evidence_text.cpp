@@ -67,7 +67,7 @@ std::vector<Operand> operands_of(const Operation& operation) {
         if constexpr (requires { each.test; }) operands = {each.test.left, each.test.right};
         if constexpr (requires { each.place; }) operands.push_back(each.place);
         if constexpr (requires { operands.push_back(each.right); }) operands.push_back(each.right);
-        if constexpr (requires { each.source; }) operands.push_back(each.source);
+        if constexpr (requires { operands.push_back(each.source); }) operands.push_back(each.source);
         if constexpr (requires { operands.push_back(each.target); }) operands.push_back(each.target);
       },
       operation);
@@ -137,6 +137,33 @@ std::string Wording::value(const Occasion& occasion) const {
   return operands.empty() ? "the value" : printer_.operand(chosen == operands.end() ? operands[0] : *chosen);
 }
 
+// The inequality that a premise is about: an invariant, or the ends of an access that were not shown to be in bounds.
+std::string Wording::goal(const Occasion& occasion) const {
+  const Evidence& evidence = occasion.evidence;
+  if (occasion.premise == Premise::InvariantHolds) {
+    const LabelInfo& label = subject_.program.blocks[occasion.place.item].body.labels[static_cast<std::size_t>(evidence.limit)];
+    return printer_.invariant(label.invariants[static_cast<std::size_t>(evidence.number)]);
+  }
+  const Operation* const instruction = operation(occasion.place);
+  for (Operand place : instruction == nullptr ? std::vector<Operand>() : operands_of(*instruction)) {
+    const bool of_array = occasion.state != nullptr && subject_.program.types.kind((*occasion.state)[place.reg].type) == Kind::Array;
+    if (place.form == Operand::Form::Field && place.value > 0 && of_array)
+      place = Operand::element(place.reg, Reg::None, static_cast<std::int32_t>(place.value - 1));
+    const bool indexed = place.form == Operand::Form::Element || place.form == Operand::Form::Byte;
+    if (!indexed || place.index_reg() != evidence.reg) continue;
+    const auto position = [&](std::int64_t more) {
+      const std::int64_t offset = place.displacement() + more;
+      if (evidence.reg == Reg::None) return std::to_string(offset);
+      return printer_.reg(evidence.reg) + (offset == 0 ? "" : fmt::format(" {} {}", offset < 0 ? '-' : '+', std::abs(offset)));
+    };
+    const std::string start = "0 <= " + position(0);
+    const std::string end = fmt::format("{} < {}[0]", position(place.count() - 1), printer_.reg(place.reg));
+    if (evidence.number != evidence.limit) return evidence.number == 0 ? start : end;
+    return place.count() == 1 ? "0 <= " + end : start + " and " + end;
+  }
+  return "the index is in bounds";
+}
+
 std::string Wording::placeholder(std::string_view name, const Occasion& occasion) const {
   const Evidence& evidence = occasion.evidence;
   const bool unset = evidence.found == TypeId::Never;
@@ -148,6 +175,7 @@ std::string Wording::placeholder(std::string_view name, const Occasion& occasion
   if (name == "number") return std::to_string(evidence.number);
   if (name == "limit") return std::to_string(evidence.limit);
   if (name == "value") return value(occasion);
+  if (name == "goal") return goal(occasion);
   if (name == "has") return fill(unset ? "$value has no value" : "$value has type $found", occasion);
   if (name == "item") return item(occasion.place);
   const Operation* const instruction = operation(occasion.place);
@@ -156,6 +184,7 @@ std::string Wording::placeholder(std::string_view name, const Occasion& occasion
     const std::string text = printer_.instruction(*instruction);
     return text.substr(0, text.find_first_of(" ["));
   }
+  if (occasion.premise == Premise::InvariantHolds) return printer_.label(static_cast<LabelId>(evidence.limit));
   const auto* const call = get_if<Call>(instruction);
   if (call != nullptr && premises()[index(occasion.premise)].rule == "T-Label") return printer_.label(call->handler);
   const std::optional<Operand> target = target_of(*instruction);
@@ -169,7 +198,7 @@ std::string Wording::fill(std::string_view text, const Occasion& occasion) const
 std::string fill_in_general(std::string_view text) {
   static const std::map<std::string_view, std::string_view> metavariables{
       {"expected", "τ′"}, {"found", "τ"},          {"reg", "r"},          {"number", "i"},          {"limit", "n"},
-      {"value", "v"},     {"has", "v has type τ"}, {"op", "instruction"}, {"target", "the target"}, {"item", "ℓ"}};
+      {"value", "v"},     {"has", "v has type τ"}, {"op", "instruction"}, {"target", "the target"}, {"item", "ℓ"}, {"goal", "the inequality holds"}};
   return replace_placeholders(text, [&](std::string_view name) { return metavariables.at(name); });
 }
 

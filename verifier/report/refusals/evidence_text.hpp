@@ -58,6 +58,7 @@ class Wording {
 
  private:
   [[nodiscard]] std::string placeholder(std::string_view name, const Occasion& occasion) const;
+  [[nodiscard]] std::string goal(const Occasion& occasion) const;
   [[nodiscard]] std::string value(const Occasion& occasion) const;
   [[nodiscard]] std::optional<std::string> difference(TypeId expected, TypeId found) const;
   [[nodiscard]] std::optional<std::string> nature(const Occasion& occasion) const;

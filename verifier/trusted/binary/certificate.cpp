@@ -10,6 +10,8 @@ namespace {
 constexpr std::size_t max_context = std::size_t{1} << 30U;
 constexpr std::uint64_t form_mask = (1U << format::form_bits) - 1;
 
+bool bit(std::string_view bits, std::size_t i) { return (static_cast<std::uint8_t>(bits[i / 8]) >> i % 8 & 1U) != 0; }
+
 }  // namespace
 
 Certificate::Certificate(std::string_view bytes, Object& object)
@@ -18,9 +20,11 @@ Certificate::Certificate(std::string_view bytes, Object& object)
       object_(object),
       program_(object.program) {
   const auto version = in_.fixed<std::uint32_t>();
-  require(version == abi::format_version, Premise::CertificateVersion,
+  require(version == 1 || version == abi::format_version, Premise::CertificateVersion,
           {.number = version, .limit = abi::format_version});
-  program_.quiet = in_.below(2) == 1;
+  const std::uint32_t options = in_.below(version == 1 ? 2 : 4);
+  program_.quiet = (options & format::quiet) != 0;
+  program_.metered = (options & format::metered) != 0;
 
   // .rodata ends with the statics' words and then the jump tables.
   Layout& layout = object_.layout;
@@ -40,18 +44,25 @@ Certificate::Certificate(std::string_view bytes, Object& object)
   next_note();
 }
 
+// The length of a list whose items are kept.
+std::uint32_t Certificate::count_of(std::size_t bytes_each) {
+  const std::uint32_t count = in_.count();
+  program_.types.hold(bytes_each * count);
+  return count;
+}
+
 // The table of types comes between the data types' counts, which it needs, and their payloads, which need it.
 void Certificate::read_data_types() {
   std::vector<DataType>& data_types = program_.types.data_types;
-  for (std::uint32_t left = in_.count(); left > 0; --left) {
+  for (std::uint32_t left = count_of(sizeof(DataType)); left > 0; --left) {
     DataType& data = data_types.emplace_back();
     data.parameters = in_.below(small_limit);
     data.constants = in_.below(small_limit + 1);
-    data.payloads.resize(in_.count());
+    data.payloads.resize(count_of(sizeof(TypeId)));
     program_.types.spend(100 * data.payloads.size());
   }
-  for (std::uint32_t i = 0; i < index(TypeId::FirstFree); ++i) object_.type_table.push_back(TypeId{i});
-  for (std::uint32_t left = in_.count(); left > 0; --left) object_.type_table.push_back(read_type());
+  for (std::uint32_t i = 0; i < format::given_types; ++i) object_.type_table.push_back(TypeId{i});
+  for (std::uint32_t left = count_of(sizeof(TypeId)); left > 0; --left) object_.type_table.push_back(read_type());
   for (DataType& data : data_types) {
     for (TypeId& payload : data.payloads) payload = type();
     if (in_.below(2) == 0) continue;
@@ -117,7 +128,7 @@ TypeId Certificate::read_type() {
 
 void Certificate::read_blocks() {
   std::uint32_t offset = 0;
-  for (std::uint32_t left = in_.count(); left > 0; --left) {
+  for (std::uint32_t left = count_of(sizeof(Block)); left > 0; --left) {
     const std::uint32_t size = in_.below(format::max_block_size + 1);
     require(size > 0 && size <= object_.text.size() - offset, Premise::CertificateCovers);
     program_.blocks.push_back({type(), {}, {offset, offset + size}});
@@ -130,7 +141,7 @@ void Certificate::read_blocks() {
 // The host puts arguments in registers too, so the context must have room for them.
 Signature Certificate::read_signature() {
   Signature signature;
-  for (std::uint32_t left = in_.count(); left > 0; --left) signature.parameters.push_back(type());
+  for (std::uint32_t left = count_of(sizeof(TypeId)); left > 0; --left) signature.parameters.push_back(type());
   const auto floats = static_cast<std::size_t>(std::ranges::count(signature.parameters, TypeId::Float));
   Reader::in_range(signature.parameters.size() - floats, machine_words + object_.layout.overflow_registers + 1);
   signature.result = type();
@@ -138,17 +149,18 @@ Signature Certificate::read_signature() {
 }
 
 void Certificate::read_interface() {
-  for (std::uint32_t left = in_.count(); left > 0; --left) {
+  for (std::uint32_t left = count_of(2 * sizeof(Import)); left > 0; --left) {
     program_.imports.push_back({std::string(in_.bytes(in_.number())), read_signature()});
   }
-  for (std::uint32_t left = in_.count(); left > 0; --left) {
+  for (std::uint32_t left = count_of(2 * sizeof(Export)); left > 0; --left) {
     program_.exports.push_back(
         {std::string(in_.bytes(in_.number())), read_signature(), BlockId{in_.below(program_.blocks.size())}});
   }
 }
 
 void Certificate::read_statics(Reader words) {
-  for (std::uint32_t left = in_.count(); left > 0; --left) program_.statics.push_back({type()});
+  for (std::uint32_t left = count_of(2 * sizeof(Static)); left > 0; --left) program_.statics.push_back({type()});
+  program_.types.hold(sizeof(Operand) * words.rest().size());
   Layout& layout = object_.layout;
   for (Static& data : program_.statics) {
     for (std::uint64_t left = words.number(); left > 0; --left) data.fields.push_back(read_word(words));
@@ -216,13 +228,38 @@ void Certificate::hints(LabelInfo& label) {
     }
     const std::string_view slots = in_.bytes((label.frame + 7) / 8);
     for (unsigned i = 0; i < label.frame; ++i) {
-      if ((static_cast<std::uint8_t>(slots[i / 8]) >> i % 8 & 1U) != 0)
-        label.hints.push_back({slot_reg(i), TypeId::Never});
+      if (bit(slots, i)) label.hints.push_back({slot_reg(i), TypeId::Never});
     }
   }
-  for (std::uint32_t left = in_.count(); left > 0; --left) label.hints.push_back({reg(), type()});
+  for (std::uint32_t left = count_of(sizeof(Hint)); left > 0; --left) label.hints.push_back({reg(), type()});
   std::ranges::sort(label.hints, {}, &Hint::reg);
   require(std::ranges::adjacent_find(label.hints, {}, &Hint::reg) == label.hints.end(), Premise::FileRegisters);
+}
+
+// A bit for each hint of a loop head says whether it is fixed.
+void Certificate::invariants(LabelInfo& label) {
+  const std::string_view fixed = in_.bytes(label.loop ? (label.hints.size() + 7) / 8 : 0);
+  for (std::size_t i = 0; i < label.hints.size() && label.loop; ++i) label.hints[i].fixed = bit(fixed, i);
+  label.invariants.resize(count_of(2 * sizeof(Invariant)));
+  for (Invariant& invariant : label.invariants) {
+    invariant.constant = Reader::with_sign(in_.number());
+    invariant.terms.resize(count_of(sizeof(Invariant::Term)));
+    for (Invariant::Term& term : invariant.terms)
+      term = {reg(), static_cast<std::int32_t>(Reader::with_sign(in_.below(UINT32_MAX)))};
+  }
+}
+
+// An addend's first number is twice its fact, and 1 more if a multiplier follows.
+void Certificate::sums(Body& body) {
+  body.linear = true;
+  body.sums.resize(count_of(2 * sizeof(Sum)));
+  for (Sum& sum : body.sums) {
+    sum.resize(count_of(sizeof(Addend)));
+    for (Addend& addend : sum) {
+      const std::uint32_t first = in_.below(UINT32_MAX);
+      addend = {first / 2, first % 2 == 1 ? in_.below(UINT32_MAX) : 1};
+    }
+  }
 }
 
 void Certificate::next_note() {

@@ -26,6 +26,8 @@ class Certificate {
   Reg reg();
   Operand coerced(Operand operand) { return coerced(in_, operand); }
   void hints(LabelInfo& label);
+  void invariants(LabelInfo& label);
+  void sums(Body& body);
 
   // The next entry of the jump tables: an offset in .text.
   std::uint32_t table_entry() { return tables_.fixed<std::uint32_t>(); }
@@ -33,6 +35,7 @@ class Certificate {
  private:
   TypeId type(Reader& in) { return object_.type_table[in.below(object_.type_table.size())]; }
   Operand coerced(Reader& in, Operand operand);
+  std::uint32_t count_of(std::size_t bytes_each);
   TypeId read_type();
   void read_data_types();
   void read_blocks();

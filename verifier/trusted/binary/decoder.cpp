@@ -15,6 +15,8 @@ void Decoder::decode(BlockId block, Body& body) {
   body.code.clear();
   body.labels.clear();
   body.tables.clear();
+  body.linear = false;
+  body.sums.clear();
   labels_.assign(span_.end - span_.begin, LabelId::None);
   label_offsets_.clear();
   placed_labels_ = 0;
@@ -43,6 +45,11 @@ struct Decoder::Next {
 };
 
 void Decoder::decode_block() {
+  start_ = span_.begin;
+  if (notes_.has(Note::Facts, start_)) {
+    notes_.sums(*body_);
+    notes_.next_note();
+  }
   while (!code_.done() && code_.rest()[0] != x86::int3 && (slow_paths_.empty() || offset() != slow_paths_[0].offset)) {
     start_ = offset();
     if (notes_.note_offset() == start_ || labels_[start_ - span_.begin] != LabelId::None) apply_notes();
@@ -75,6 +82,10 @@ void Decoder::apply_notes() {
     notes_.hints(body_->labels[index(label)]);
     hints_ += body_->labels[index(label)].hints.size();
     notes_.next_note();
+    if (body_->linear && notes_.has(Note::Facts, start_)) {
+      notes_.invariants(body_->labels[index(label)]);
+      notes_.next_note();
+    }
   }
   if (const LabelId label = labels_[start_ - span_.begin]; label != LabelId::None) {
     emit(Label{label});
@@ -93,8 +104,13 @@ void Decoder::apply_notes() {
 }
 
 // A decoded instruction takes far more memory than its bytes, and a hint a tenth of that.
-void Decoder::require_room() const {
-  require(body_->code.size() + hints_ / 8 <= format::max_block_instructions, Premise::Budget);
+void Decoder::require_room() {
+  const std::size_t room = body_->code.size() + hints_ / 8;
+  if (room < room_) return;
+  require(room <= format::max_block_instructions, Premise::Budget);
+  room_ = std::min<std::size_t>(room + 256, format::max_block_instructions);
+  // Each may have a label, and a vector that grows has two copies for a moment.
+  program_.types.hold(held_, room_ * 3 * sizeof(Instruction));
 }
 
 LabelId Decoder::label_at(std::int64_t target) {

@@ -19,7 +19,7 @@ class Decoder {
   struct Next;
   void decode_block();
   void apply_notes();
-  void require_room() const;
+  void require_room();
   [[nodiscard]] std::uint32_t offset() const { return span_.end - static_cast<std::uint32_t>(code_.rest().size()); }
   void emit(const Operation& operation) { body_->code.push_back({operation, {start_, offset()}}); }
   LabelId label_at(std::int64_t target);
@@ -32,7 +32,8 @@ class Decoder {
   static Reg real(std::uint8_t xmm) { return float_reg((xmm + 1U) % 16); }
   Operand operand(const x86::Address& address);
   Operand real_operand(const x86::Address& address);
-  static Operand byte_operand(const x86::Address& address);
+  static Operand byte_operand(const x86::Address& address, unsigned size = 1);
+  static Operand indexed(const x86::Address& address, unsigned size);
   Reg location(const x86::Address& address);
   Operand static_word(std::int32_t offset);
   [[nodiscard]] std::int64_t in_constants(const x86::Address& address) const;
@@ -40,6 +41,10 @@ class Decoder {
 
   // encodings.cpp: single instructions
   Operation instruction();
+  Operation arithmetic(ArithOp op, const x86::Instruction& x);
+  Operation in_place(ArithOp op, const x86::Instruction& x, const Operand& right);
+  static Operation extended(UnaryOp op, const x86::Instruction& x, unsigned size);
+  static Operation packed(const x86::Instruction& x);
   Operation with_immediate(const x86::Instruction& x);
   Operation unary(const x86::Instruction& x);
   Operation indirect(const x86::Instruction& x);
@@ -54,12 +59,14 @@ class Decoder {
   Operation division();
   Operation allocation();
   Operation table_jump();
+  void aside(x86::Flag flag, std::int32_t gate);
   void slow_paths();
 
   struct SlowPath {
     std::int64_t offset;
-    std::uint32_t retry;
-    std::uint32_t size_class;
+    std::uint32_t back;
+    std::int32_t gate;
+    std::uint32_t size_class = 0;  // for abi::refill
   };
 
   Object& object_;
@@ -73,6 +80,8 @@ class Decoder {
   std::vector<std::uint32_t> label_offsets_;
   std::size_t placed_labels_ = 0;
   std::size_t hints_ = 0;
+  std::size_t room_ = 0;  // for instructions, which has been paid for
+  std::size_t held_ = 0;
   std::vector<SlowPath> slow_paths_;
   std::vector<Part> fields_;
 };

@@ -5,6 +5,13 @@
 
 namespace tal::format {
 
+// The header's first number.
+constexpr std::uint32_t quiet = 1;
+constexpr std::uint32_t metered = 2;
+
+// Every table of types starts with those from Never to Bool.
+constexpr std::uint32_t given_types = 7;
+
 // A type starts with a byte: its form in the low four bits, and a number in the high four.
 enum class TypeForm : std::uint8_t {
   Range,
@@ -31,8 +38,11 @@ enum class WordForm : std::uint8_t { Small, Integer, Real, String, Block, Static
 
 // A note starts with a number: its form in the low three bits, and above them the distance in
 // .text from the note before. Notes at one offset come in the order in which they apply.
-enum class Note : std::uint8_t { Label, Loop, Coerce, Unpack, Instantiate, Malloc, Switch };
+enum class Note : std::uint8_t { Label, Loop, Coerce, Unpack, Instantiate, Malloc, Switch, Facts };
 constexpr unsigned form_bits = 3;
+
+// An invariant's constant fits a number if it is no further from 0.
+constexpr std::int64_t max_constant = std::int64_t{1} << 33U;
 
 constexpr std::uint32_t max_block_size = 16U << 20U;
 constexpr std::uint32_t max_block_instructions = 4U << 20U;

@@ -32,9 +32,17 @@ struct Object {
 // Code expects .rodata this far after the start of .text.
 constexpr std::size_t rodata_offset(std::size_t text_size) { return (text_size + 4095) / 4096 * 4096; }
 
+// What a host may allow one load, within the rules' own limits. Going over either fails the premise Budget.
+struct LoadLimits {
+  std::int64_t steps = INT64_MAX;
+  std::size_t memory = max_load_memory;  // in bytes
+};
+// No step takes much longer than this says.
+constexpr std::int64_t steps_per_second = 1'000'000'000;
+
 // The load path: fills `object` from `file`, or throws the first Refusal. Blocks' bodies are not kept.
 // After a Refusal, `object` holds what had been read, for wording it.
-void verify_object(std::string_view file, Object& object);
+void verify_object(std::string_view file, Object& object, LoadLimits limits = {});
 
 // For tools: the same up to the decoded bodies, which are kept and not checked; check_program does that.
 void decode_object(std::string_view file, Object& object);

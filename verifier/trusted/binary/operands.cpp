@@ -20,10 +20,7 @@ Reg Decoder::word(std::uint8_t hardware) {
 // A whole word.
 Operand Decoder::operand(const x86::Address& address) {
   if (!address.memory) return Operand::of(word(address.base));
-  if (address.index != x86::none) {
-    require(address.scale == 8 && address.offset == 8, Premise::KnownAddress);
-    return Operand::of(Operand::Form::Element, word(address.index), word(address.base));
-  }
+  if (address.index != x86::none) return indexed(address, 8);
   if (address.base == x86::rip) {
     Reader constants(program_.constants, Premise::KnownAddress);
     constants.bytes(static_cast<std::uint64_t>(in_constants(address)));
@@ -53,9 +50,18 @@ Operand Decoder::real_operand(const x86::Address& address) {
   return address.memory ? operand(address) : Operand::of(real(address.base));
 }
 
-Operand Decoder::byte_operand(const x86::Address& address) {
-  require(address.index != x86::none && address.scale == 1 && address.offset == 8, Premise::KnownAddress);
-  return Operand::of(Operand::Form::Byte, word(address.index), word(address.base));
+Operand Decoder::byte_operand(const x86::Address& address, unsigned size) {
+  require(address.memory && address.scale == 1 && address.offset >= INT32_MIN + 8, Premise::KnownAddress);
+  const Reg position = address.index == x86::none ? Reg::None : word(address.index);
+  return Operand::bytes(word(address.base), position, address.offset - 8, size);
+}
+
+// Whole elements of an array, or bytes of a string: the index's scale tells which.
+Operand Decoder::indexed(const x86::Address& address, unsigned size) {
+  require(address.index != x86::none, Premise::KnownAddress);
+  if (address.scale != 8) return byte_operand(address, size);
+  require(address.offset % 8 == 0, Premise::KnownAddress);
+  return Operand::element(word(address.base), word(address.index), address.offset / 8 - 1, size);
 }
 
 // A machine register, an overflow register or a slot.

@@ -44,6 +44,9 @@ class Reader {
     return in_range(UINT64_MAX, 0);
   }
 
+  // 0, -1, 1, -2, … are written as 0, 1, 2, 3, …
+  static std::int64_t with_sign(std::uint64_t value) { return static_cast<std::int64_t>(value >> 1U ^ -(value & 1U)); }
+
   std::uint32_t below(std::size_t limit) { return in_range(number(), limit); }
   // Each of the counted things takes a byte at least.
   std::uint32_t count() { return below(rest_.size()); }

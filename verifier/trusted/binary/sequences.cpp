@@ -58,7 +58,7 @@ Operation Decoder::tested(Condition family, Operand left, Operand right) {
   const Test test{condition.value_or(family), left, right};
   if (use.op == x86::Op::Jcc) return Branch{test, jump_target(offset() + use.immediate)};
   if (use.op == x86::Op::Cmovcc) return Select{word(use.reg), test, operand(use.rm)};
-  require(use.reg == 0 && !use.rm.memory, Premise::WholeSequence);
+  require(use.op == x86::Op::Setcc && use.reg == 0 && !use.rm.memory, Premise::WholeSequence);
   expect({x86::Op::LoadByte, use.rm.base, 0, use.rm});
   return Set{word(use.rm.base), test};
 }
@@ -139,20 +139,27 @@ Operation Decoder::allocation() {
   expect({x86::Op::Cmp, first.reg, 0, in_context(abi::limit(size_class))});
   const x86::Instruction full = x86::read(code_);
   require(full.op == x86::Op::Jcc && full.condition == x86::AE, Premise::WholeSequence);
-  slow_paths_.push_back({offset() + full.immediate, start_, size_class});
+  slow_paths_.push_back({offset() + full.immediate, start_, abi::refill, size_class});
   expect({x86::Op::MovRm, first.reg, 0, cursor});
   return Malloc{word(first.reg), blank, words, size_class == abi::size_class(words, true)};
 }
 
-// They follow the block's last instruction, in the order of their allocations.
+// The end of a meter or a probe:   jcc slow
+void Decoder::aside(x86::Flag flag, std::int32_t gate) {
+  const x86::Instruction jump = x86::read(code_);
+  require(jump.op == x86::Op::Jcc && jump.condition == flag, Premise::WholeSequence);
+  slow_paths_.push_back({offset() + jump.immediate, offset(), gate});
+}
+
+// They follow the block's last instruction, in the order of the sequences that they belong to.
 void Decoder::slow_paths() {
   for (const SlowPath& path : slow_paths_) {
     start_ = offset();
     require(path.offset == start_, Premise::TargetBoundary, {.number = path.offset});
-    expect({x86::Op::Push, 0, 0, {}, path.size_class});
-    expect(call_through(abi::refill));
+    if (path.gate == abi::refill) expect({x86::Op::Push, 0, 0, {}, path.size_class});
+    expect(call_through(path.gate));
     const x86::Instruction back = x86::read(code_);
-    require(back.op == x86::Op::Jmp && offset() + back.immediate == path.retry, Premise::WholeSequence);
+    require(back.op == x86::Op::Jmp && offset() + back.immediate == path.back, Premise::WholeSequence);
   }
 }
 

@@ -8,6 +8,7 @@ struct Form {
   bool modrm = false;
   std::uint8_t immediate = 0;  // bytes
   Op op{};                     // what it is read as; 0 if it is unknown
+  bool narrow = false;
 };
 
 constexpr std::array<Form, 0x1000> forms = [] {
@@ -22,6 +23,9 @@ constexpr std::array<Form, 0x1000> forms = [] {
        Imul,  ShiftCl, Group3, Op::Cmp, CmpRm,  Test,     Indirect,  Movsd,    MovsdRm,   Movaps,  ToXmm,   FromXmm,
        Addsd, Subsd,   Mulsd,  Divsd,   Sqrtsd, Andps,    Xorps,     Cvtsi2sd, Cvttsd2si, Ucomisd},
       true, 0);
+  add({AddRm, OrRm, AndRm, SubRm, XorRm, Load16, Load32, Store16, Store32, Movsx8, Movsx16, Movsx32, Movups, MovupsRm},
+      true, 0);
+  add({Bswap, Bswap32}, false, 0, 8);
   add({StoreByteImm, Group1Imm8, ImulImm8, ShiftImm, Cmpsd}, true, 1);
   add({MovRmImm, Group1, ImulImm}, true, 4);
   add({Setcc, Cmovcc}, true, 0, 16);
@@ -33,6 +37,14 @@ constexpr std::array<Form, 0x1000> forms = [] {
   add({Pop}, false, 0, 8);
   add({MovImm32}, false, 4, 8);
   add({MovImm64}, false, 8, 8);
+  for (const Op op : {Op::Add, Op::Or, Op::And, Op::Sub, Op::Xor, Imul, Group1, Group1Imm8, ImulImm, ImulImm8, ShiftImm, ShiftCl})
+    table[index(op) - w] = {true, table[index(op)].immediate, op, true};
+  for (const PackedOp op : {PackedOp::Splat, PackedOp::Move, PackedOp::Low, PackedOp::Signs,
+#define LANEWISE(name, opcode, mnemonic) PackedOp::name,
+#include "verifier/trusted/syntax/lanewise.def"
+#undef LANEWISE
+       })
+    table[index(Op::Packed) + index(op)] = {true, 0, Op::Packed};
   for (Form& form : table) {
     if (form.op == Group1Imm8) form.op = Group1;
     if (form.op == ImulImm8) form.op = ImulImm;
@@ -104,7 +116,8 @@ Instruction read(Reader& in) {
   const Form form = forms[opcode | byte];
   require(form.op != Op{}, Premise::KnownEncoding);
 
-  Instruction instruction{form.op};
+  Instruction instruction{.op = form.op, .narrow = form.narrow};
+  if (form.op == Op::Packed) instruction.condition = static_cast<std::uint8_t>(byte);
   if (form.op == Op::Jcc || form.op == Op::Setcc || form.op == Op::Cmovcc) instruction.condition = byte & 15U;
   if (form.modrm) {
     const unsigned modrm = code.fixed<std::uint8_t>();
@@ -116,7 +129,8 @@ Instruction read(Reader& in) {
     const bool high_byte = (byte_rm && !instruction.rm.memory && instruction.rm.base >= 4) ||
                            (form.op == Op::StoreByte && instruction.reg >= 4);
     require(rex != 0 || !high_byte, Premise::KnownEncoding);
-  } else if (form.op == Op::MovImm32 || form.op == Op::MovImm64 || form.op == Op::Pop) {
+  } else if (form.op == Op::MovImm32 || form.op == Op::MovImm64 || form.op == Op::Pop || form.op == Op::Bswap ||
+             form.op == Op::Bswap32) {
     instruction.reg = extended(byte, rex & 1U);
   } else {
     require(rex == (form.op == Op::Cqo ? 0x48 : 0), Premise::KnownEncoding);

@@ -22,7 +22,7 @@ constexpr unsigned p66 = 0x400;
 constexpr unsigned pF2 = 0x800;
 
 // "Rm" marks the form whose r/m operand comes first; "8", the form with a one-byte immediate. Where the opcode
-// holds a register or a condition, that part is 0 here and goes in Instruction::reg or `condition`.
+// holds a register, a condition or a PackedOp, that part is 0 here and goes in Instruction::reg or `condition`.
 // clang-format off
 enum class Op : std::uint16_t {
   Mov = w | 0x8B, MovRm = w | 0x89, MovRmImm = w | 0xC7, MovImm64 = w | 0xB8, MovImm32 = 0xB8, Xor32 = 0x31,
@@ -41,17 +41,22 @@ enum class Op : std::uint16_t {
   Sqrtsd = pF2 | escape | 0x51, Andps = escape | 0x54, Xorps = escape | 0x57,
   Cvtsi2sd = pF2 | w | escape | 0x2A, Cvttsd2si = pF2 | w | escape | 0x2C,
   Ucomisd = p66 | escape | 0x2E, Cmpsd = pF2 | escape | 0xC2,
+  AddRm = w | 0x01, OrRm = w | 0x09, AndRm = w | 0x21, SubRm = w | 0x29, XorRm = w | 0x31,
+  Load16 = escape | 0xB7, Load32 = 0x8B, Store16 = p66 | 0x89, Store32 = 0x89,
+  Movsx8 = w | escape | 0xBE, Movsx16 = w | escape | 0xBF, Movsx32 = w | 0x63,
+  Bswap = w | escape | 0xC8, Bswap32 = escape | 0xC8,
+  Movups = escape | 0x10, MovupsRm = escape | 0x11, Packed = p66 | escape,
 };
 
 // What the reg field selects in Group1, the shifts, Group3 and Indirect.
 enum Selector : std::uint8_t {
   Add = 0, Or = 1, And = 4, Sub = 5, Xor = 6, Cmp = 7,
-  Shl = 4, Shr = 5, Sar = 7,
-  TestImm = 0, Neg = 3, ImulWide = 5,
+  Rol = 0, Ror = 1, Shl = 4, Shr = 5, Sar = 7,
+  TestImm = 0, Not = 2, Neg = 3, ImulWide = 5,
   Call = 2, Jmp = 4,
 };
 
-enum Flag : std::uint8_t { B = 2, AE, E, NE, BE, A, L = 12, GE, LE, G };
+enum Flag : std::uint8_t { B = 2, AE, E, NE, BE, A, S, L = 12, GE, LE, G };
 // clang-format on
 
 // The r/m operand: the register `base`, or memory at base + index × scale + offset.
@@ -74,6 +79,7 @@ struct Instruction {
   std::uint8_t condition = 0;
   Address rm = {};
   std::int64_t immediate = 0;
+  bool narrow = false;  // arithmetic without its REX.W
   bool operator==(const Instruction&) const = default;
 };
 

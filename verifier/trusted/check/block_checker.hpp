@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "verifier/trusted/check/checker.hpp"
+#include "verifier/trusted/check/facts.hpp"
 
 namespace tal {
 
@@ -32,8 +33,9 @@ class BlockChecker {
     require(node.kind != Kind::Never && node.kind != Kind::File, Premise::TypeShape);
     need(node.loose == 0 && node.free <= delta_, Premise::TypeInScope, {.found = type});
   }
-  ValueId new_value() {
+  ValueId new_value(TypeId type) {
     require(++values_ != 0, Premise::Budget);
+    if (linear_) facts_.add_name(interval_of(type));
     return static_cast<ValueId>(values_);
   }
 
@@ -48,7 +50,7 @@ class BlockChecker {
   // T-Register
   Cell read(Reg reg) {
     const Cell cell = gamma_[reg];
-    need(cell.type != TypeId::Never, Premise::RegisterTyped, {.found = cell.type, .reg = reg});
+    need(cell.type != TypeId::Never && cell.type != TypeId::Vector, Premise::RegisterTyped, {.found = cell.type, .reg = reg});
     return cell;
   }
   // Γ{reg: τ}
@@ -56,7 +58,7 @@ class BlockChecker {
     (is_machine_word(reg) ? gamma_.machine[number(reg)] : room_for(reg, cell.type)) = cell;
   }
   Cell& room_for(Reg reg, TypeId type);
-  void define(Reg reg, TypeId type) { write(reg, {type, new_value()}); }
+  void define(Reg reg, TypeId type) { write(reg, {type, new_value(type)}); }
   void clobber(Reg machine) { gamma_.machine[number(machine)] = {}; }
   TypeId type_of(const Operand& operand) {
     const TypeId type = operand.form == Operand::Form::Register ? read(operand.reg).type : uncoerced(operand);
@@ -68,10 +70,29 @@ class BlockChecker {
   TypeId apply(const Coercion& coercion, TypeId type, Reg reg);
   TypeId base_of(const Operand& field);
   TypeId load_field(const Operand& field);
-  TypeId element_of(const Operand& element);
+  [[nodiscard]] Operand place_of(const Operand& operand) const;
   TypeId field_type(TypeId tuple, std::size_t field);
   static bool has_length(Kind kind) { return kind == Kind::Array || kind == Kind::String || kind == Kind::Bytes; }
   [[nodiscard]] bool has_tags(const Type& type) const;
+
+  // bounds.cpp
+  [[nodiscard]] Interval interval_of(TypeId type) const;
+  Linear measure(const Operand& operand, TypeId type = TypeId::Int);
+  bool shown(FactId known, const Linear& goal);
+  TypeId element_of(const Operand& element);
+  Linear form_of(const Invariant& invariant, const State& state);
+  void need_invariants(LabelId label, const State& path, const State* head);
+
+  // vectors.cpp
+  void check(const Packed& packed);
+  void check(const PackedStore& store);
+  void need_vector(const Operand& operand);
+  void need_vector_place(const Operand& place);
+
+  // meter.cpp
+  void pay_for(const Operation& operation);
+  void check(const Meter& meter);
+  void check(const Probe& probe);
 
   // instructions.cpp
   void check(const Nop& nop);
@@ -79,6 +100,7 @@ class BlockChecker {
   void check(const Swap& swap);
   void check(const Store& store);
   void check(const Arith& arith);
+  void check(const Update& update);
   void check(const Unary& unary);
   void check(const Scale& scale);
   void check(const Wide& wide);
@@ -93,7 +115,8 @@ class BlockChecker {
   void check(const Select& select);
   void check(const Branch& branch);
   void check(const Switch& table);
-  void check(const Test& test);
+  bool check(const Test& test);
+  std::pair<FactId, FactId> facts_after(const Test& test, bool integers);
   // What one outcome of a test shows. Most show nothing.
   struct Lesson {
     BoundsFact fact = {};
@@ -140,11 +163,15 @@ class BlockChecker {
   bool reachable_ = false;
   std::uint32_t values_ = 0;
   std::vector<Arrival> arrivals_;
+  bool linear_ = false;
+  Facts facts_{types_};
+  std::size_t next_sum_ = 0;
 
   // Kept between instructions, so that checking one allocates nothing.
   std::deque<State> states_;
   std::vector<State*> spare_states_;
   std::size_t held_cells_ = 0;
+  std::size_t held_bytes_ = 0;
   State other_path_;
   std::vector<CoercionId> chain_;
   std::vector<TypeId> import_types_;

@@ -32,7 +32,10 @@ TypeId BlockChecker::callee_of(const Operand& target, bool calling) {
              (types_.kind(self) == Kind::Closure || types_.subtype(self, types_.make({Kind::Closure}, {{code}}))),
          Premise::TargetClosure, {.found = gamma_[target.reg].type, .reg = target.reg});
   } else if (calling && target.form == Operand::Form::Import) {
-    code = import_types_[static_cast<std::size_t>(target.value)];
+    const auto import = static_cast<std::size_t>(target.value);
+    import_types_.resize(program_.imports.size());
+    if (import_types_[import] == TypeId::Never) import_types_[import] = code_type(types_, program_.imports[import].signature);
+    code = import_types_[import];
   } else if (calling && target.form == Operand::Form::Service) {
     TypeId& known = service_types_[static_cast<std::size_t>(target.value)];
     if (known == TypeId::Never) known = service_type(types_, static_cast<Service>(target.value));
@@ -89,7 +92,7 @@ void BlockChecker::check(const Call& call) {
   gamma_.young = ValueId::None;
   if (call.handler != LabelId::None) {
     other_path_ = gamma_;
-    other_path_.machine[number(r1)] = {raises, new_value()};
+    other_path_.machine[number(r1)] = {raises, new_value(raises)};
     arrive(call.handler, other_path_);
   }
   reachable_ = results != TypeId::Never;

@@ -8,6 +8,9 @@
 
 namespace tal {
 
+class Facts;
+struct Linear;
+
 // Watches the checker as it runs. It has no say in the verdict.
 class Observer {
  public:
@@ -20,6 +23,9 @@ class Observer {
   virtual void premise(Premise /*premise*/, const Evidence& /*evidence*/, bool /*holds*/) {}
   // A path to a label, before the label's hints apply.
   virtual void edge(LabelId /*label*/, const State& /*state*/) {}
+  // In a linear block: its facts, before `enter`; and each goal, just before it takes the next sum.
+  virtual void reason(Facts& /*facts*/) {}
+  virtual void goal(FactId /*known*/, const Linear& /*goal*/) {}
 };
 
 class BlockChecker;

@@ -9,7 +9,6 @@ namespace tal {
 // T-Program
 void BlockChecker::check_declarations() {
   delta_ = 0;
-  import_types_.clear();
   Place place;
   const auto each = [&](Place::In in, const auto& items) {
     std::set<std::string_view> names;
@@ -89,8 +88,7 @@ void BlockChecker::check(const Static& data) {
 }
 
 void BlockChecker::check(const Import& import) {
-  import_types_.push_back(code_type(types_, import.signature));
-  need_in_scope(import_types_.back());
+  need_in_scope(code_type(types_, import.signature));
 }
 
 void BlockChecker::check(const Export& offer) {

@@ -23,11 +23,12 @@ void BlockChecker::check(const Swap& swap) {
 // Γ ⊢ st r[i], v ⇒ Γ{r: ⟨…, τᵢ¹, …⟩}
 void BlockChecker::check(const Store& store) {
   using enum Operand::Form;
-  const Operand& place = store.place;
-  need(place.plain(Field) || place.plain(StaticField) || place.plain(Element) || place.plain(Byte), Premise::ValueForm);
+  const Operand place = place_of(store.place);
+  const bool indexed = (place.form == Element || place.form == Byte) && place.size() != vector_size;
+  need((indexed || place.form == Field || place.form == StaticField) && store.place.coercion == CoercionId::None,
+       Premise::ValueForm);
   const TypeId base = base_of(place);
   const Type tuple = types_[base];
-  const bool indexed = place.form == Element || place.form == Byte;
   const Evidence evidence{.found = base, .reg = place.reg, .number = place.word(), .limit = std::ssize(tuple.parts)};
   if (indexed) {
     need(tuple.kind != Kind::String, Premise::StoreWritable, evidence);
@@ -62,18 +63,49 @@ void BlockChecker::check(const Arith& arith) {
   const bool real = on_floats(arith.op);
   need_number(Operand::of(arith.left), real);
   need_number(arith.right, real);
-  define(arith.target, real ? TypeId::Float : TypeId::Int);
+  const Cell result{real ? TypeId::Float : TypeId::Int, new_value(TypeId::Int)};
+  if (linear_ && !real) {
+    const Linear left = measure(Operand::of(arith.left));
+    gamma_.known = facts_.compute(gamma_.known, result.value, arith.op, left, measure(arith.right), arith.narrow);
+  }
+  write(arith.target, result);
+}
+
+// T-Update
+void BlockChecker::check(const Update& update) {
+  using enum Operand::Form;
+  const Operand& place = update.place;
+  need(place.plain(Field) || place.plain(StaticField) || place.plain(Element), Premise::ValueForm);
+  const TypeId type = type_of(place);
+  const bool length = place.form != Element && place.word() == 0 && has_length(types_.kind(base_of(place)));
+  need(type == TypeId::Int && !length, Premise::UpdateInt, {.found = type, .reg = place.reg});
+  need_number(update.source, false);
 }
 
 void BlockChecker::check(const Unary& unary) {
-  need_number(unary.source, unary.op == UnaryOp::Sqrt || unary.op == UnaryOp::ToInt);
-  define(unary.target, unary.op == UnaryOp::Sqrt || unary.op == UnaryOp::ToFloat ? TypeId::Float : TypeId::Int);
+  using enum UnaryOp;
+  const UnaryOp op = unary.op;
+  need_number(unary.source, op == Sqrt || op == ToInt);
+  const Cell result{op == Sqrt || op == ToFloat ? TypeId::Float : TypeId::Int, new_value(TypeId::Int)};
+  if (linear_ && (op == Neg || op == Not)) {
+    facts_.combine(gamma_.known, result.value, {op == Not ? -1 : 0}, measure(unary.source), -1);
+  } else if (linear_ && op >= SwapBytes32) {
+    const unsigned bits = op == Signed8 || op == Unsigned8 ? 8 : op == Signed16 || op == Unsigned16 ? 16 : 32;
+    const bool is_signed = op >= Signed8 && op <= Signed32;
+    facts_.define(result.value, is_signed ? Interval::of_signed(bits) : Interval::of_unsigned(bits));
+  }
+  write(unary.target, result);
 }
 
 void BlockChecker::check(const Scale& scale) {
   if (scale.base != Reg::None) need_number(Operand::of(scale.base), false);
   need_number(Operand::of(scale.index), false);
-  define(scale.target, TypeId::Int);
+  const Cell result{TypeId::Int, new_value(TypeId::Int)};
+  if (linear_) {
+    const Linear base = scale.base == Reg::None ? Linear{} : measure(Operand::of(scale.base));
+    facts_.combine(gamma_.known, result.value, base.plus({scale.offset}), measure(Operand::of(scale.index)), scale.scale);
+  }
+  write(scale.target, result);
 }
 
 void BlockChecker::check(const Wide& wide) {

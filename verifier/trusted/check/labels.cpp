@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "verifier/trusted/check/block_checker.hpp"
+#include "verifier/trusted/syntax/abi.hpp"
 
 namespace tal {
 namespace {
@@ -46,7 +47,12 @@ void BlockChecker::enter(BlockId block, const Body& body) {
   body_ = &body;
   values_ = 0;
   gamma_.clear();
+  gamma_.fuel = abi::entry_fuel;
   reachable_ = true;
+  linear_ = body.linear;
+  next_sum_ = 0;
+  if (linear_) facts_.clear();
+  if (linear_ && observer_ != nullptr) observer_->reason(facts_);
 
   const Type code = types_[program_.blocks[index(block)].type];
   delta_ = code.id;
@@ -66,6 +72,7 @@ void BlockChecker::step(std::size_t at) {
   if (observer_ != nullptr) observer_->before(at, reachable_ ? &gamma_ : nullptr);
   // Padding may follow a jump: it is never run, and a label after it is not reached through it.
   if (!reachable_) need(holds_alternative<Label>(operation) || holds_alternative<Nop>(operation), Premise::Reachable);
+  if (program_.metered && reachable_) pay_for(operation);
   visit([this](const auto& instruction) { check(instruction); }, operation);
   if (observer_ != nullptr) observer_->after(at, reachable_ ? &gamma_ : nullptr);
 }
@@ -93,9 +100,11 @@ void BlockChecker::check(const Label& label) {
     start_loop(info);
     arrival.state = &copy_of(gamma_);
   }
+  if (!linear_) return;
+  for (const Invariant& invariant : info.invariants) gamma_.known = facts_.learn(gamma_.known, form_of(invariant, gamma_));
 }
 
-// Each round has its own values, so a loop head keeps types but no facts.
+// Each round has its own values but for the fixed ones. Facts from above are about older names than a round's own.
 void BlockChecker::start_loop(const LabelInfo& info) {
   other_path_ = gamma_;
   gamma_.clear();
@@ -103,7 +112,11 @@ void BlockChecker::start_loop(const LabelInfo& info) {
   for (const Hint& hint : info.hints) {
     const TypeId kept = other_path_[hint.reg].type;
     const TypeId type = hint.type != TypeId::Never ? hint.type : types_.kind(kept) == Kind::Range ? TypeId::Int : kept;
-    if (type != TypeId::Never) define(hint.reg, type);
+    if (type == TypeId::Never) continue;
+    const bool fixed = linear_ && hint.fixed && kept != TypeId::Never;
+    if (fixed) gamma_.known = other_path_.known;
+    const Cell cell{type, fixed ? other_path_[hint.reg].value : new_value(type)};
+    type == TypeId::Vector ? void(gamma_.at(hint.reg) = cell) : write(hint.reg, cell);
   }
 }
 
@@ -124,6 +137,7 @@ void BlockChecker::arrive(LabelId label, const State& state) {
     const TypeId wanted = arrival.placed ? (*arrival.state)[hint.reg].type : hint.type;
     if (wanted != TypeId::Never) need_type(state[hint.reg].type, wanted, Premise::LabelHint, hint.reg);
   }
+  if (linear_) need_invariants(label, state, arrival.placed ? arrival.state : nullptr);
   if (arrival.placed) return;
   if (arrival.state == nullptr) {
     arrival.state = &copy_of(state);
@@ -138,12 +152,21 @@ void BlockChecker::arrive(LabelId label, const State& state) {
 
 // Keeps what holds on both paths.
 void BlockChecker::merge(State& into, const State& path) {
-  const auto merge_cells = [this](std::span<Cell> cells, std::span<const Cell> others) {
+  const auto either = [&](ValueId ours, ValueId theirs, TypeId type) {
+    const ValueId name = new_value(type);
+    if (linear_) {
+      const Interval so_far = facts_.interval(into.known, facts_.form(ours));
+      facts_.define(name, so_far.hull(facts_.interval(path.known, facts_.form(theirs))));
+    }
+    return name;
+  };
+  const auto merge_cells = [&](std::span<Cell> cells, std::span<const Cell> others) {
     for (std::size_t i = 0; i < cells.size(); ++i) {
       Cell& cell = cells[i];
       if (cell.type == TypeId::Never || cell == others[i]) continue;
       const TypeId type = others[i].type == TypeId::Never ? TypeId::Never : types_.join(cell.type, others[i].type);
-      cell = type == TypeId::Never ? Cell{} : Cell{type, cell.value == others[i].value ? cell.value : new_value()};
+      if (type != TypeId::Never && cell.value != others[i].value) cell.value = either(cell.value, others[i].value, type);
+      cell = type == TypeId::Never ? Cell{} : Cell{type, cell.value};
     }
   };
   into.overflow.resize(std::min(into.overflow.size(), path.overflow.size()));
@@ -154,6 +177,9 @@ void BlockChecker::merge(State& into, const State& path) {
     if (fact.array != ValueId::None && !path.knows(fact)) fact = {};
   }
   if (into.young != path.young) into.young = ValueId::None;
+  if (linear_) into.known = facts_.shared(into.known, path.known);
+  into.fuel = std::min(into.fuel, path.fuel);
+  into.probed = into.probed && path.probed;
 }
 
 State& BlockChecker::copy_of(const State& state) {
@@ -167,6 +193,7 @@ State& BlockChecker::copy_of(const State& state) {
   copy = state;
   held_cells_ += cells_of(copy);
   require(held_cells_ <= max_held_cells, Premise::Budget);
+  types_.hold(held_bytes_, held_cells_ * sizeof(Cell));
   return copy;
 }
 

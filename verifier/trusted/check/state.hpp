@@ -11,6 +11,8 @@ namespace tal {
 
 // Names a value, so that a fact follows it through moves and dies with its last copy.
 enum class ValueId : std::uint32_t { None };
+// A linear fact, and with it all the older ones of its path.
+enum class FactId : std::uint32_t { None };
 
 struct Cell {
   TypeId type = TypeId::Never;
@@ -31,6 +33,9 @@ struct State {
   std::vector<Cell> slots;             // the frame
   std::array<BoundsFact, 8> bounds{};  // the newest first
   ValueId young = ValueId::None;       // allocated since the collector last could run
+  FactId known = FactId::None;
+  std::int64_t fuel = 0;  // paid for, and not yet used
+  bool probed = false;    // whether the stack has been tested
 
   // A register that does not exist has no type.
   Cell operator[](Reg reg) const {
@@ -59,6 +64,9 @@ struct State {
     slots.clear();
     bounds = {};
     young = ValueId::None;
+    known = FactId::None;
+    fuel = 0;
+    probed = false;
   }
 
   // Calls visit(Reg, Cell&) on every register of a State or a const State, typed or not.

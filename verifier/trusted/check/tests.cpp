@@ -31,12 +31,12 @@ bool hides_representation(const Types& types, TypeId type) {
 
 }  // namespace
 
-// T-Compare
-void BlockChecker::check(const Test& test) {
+// T-Compare. Tells whether both operands are integers.
+bool BlockChecker::check(const Test& test) {
   if (on_floats(test.condition)) {
     need_number(test.left, true);
     need_number(test.right, true);
-    return;
+    return false;
   }
   const TypeId left = type_of(test.left);
   const TypeId right = type_of(test.right);
@@ -48,15 +48,26 @@ void BlockChecker::check(const Test& test) {
     need(threshold && threshold->value + (test.condition <= Condition::NotEqual ? 1 : 0) <= constants,
          Premise::CompareConstructor,
          {.found = left, .reg = test.left.reg, .number = test.right.value, .limit = constants});
-    return;
+    return false;
   }
-  bool comparable = left_int && types_.subtype(right, TypeId::Int);
+  const bool integers = left_int && types_.subtype(right, TypeId::Int);
+  bool comparable = integers;
   if (!comparable && test.condition <= Condition::NotEqual) {
     types_.spend(types_[left].depth);
     comparable = types_.join(left, right) != TypeId::Never && !hides_representation(types_, left);
   }
   need(comparable, Premise::CompareOperands,
        {TypeId::Int, left_int ? right : left, left_int ? test.right.reg : test.left.reg});
+  return integers;
+}
+
+// The linear facts where the test holds, and where it does not.
+std::pair<FactId, FactId> BlockChecker::facts_after(const Test& test, bool integers) {
+  if (!linear_ || !integers) return {gamma_.known, gamma_.known};
+  const Linear left = measure(test.left);
+  const Linear right = measure(test.right);
+  return {facts_.learn(gamma_.known, test.condition, left, right),
+          facts_.learn(gamma_.known, negate(test.condition), left, right)};
 }
 
 BlockChecker::Lesson BlockChecker::narrowing(Cell subject, std::int64_t low, std::int64_t high) {
@@ -112,28 +123,35 @@ void BlockChecker::check(const Set& set) {
 
 // T-Select
 void BlockChecker::check(const Select& select) {
-  check(select.test);
+  const auto [if_moved, if_kept] = facts_after(select.test, check(select.test));
   const TypeId old = read(select.target).type;
   const TypeId other = type_of(select.source);
   const TypeId either = types_.join(old, other);
   need(either != TypeId::Never, Premise::SelectJoin, {old, other, select.source.reg});
-  define(select.target, either);
+  const Cell result{either, new_value(either)};
+  if (linear_) {
+    const Interval kept = facts_.interval(if_kept, measure(Operand::of(select.target)));
+    facts_.define(result.value, kept.hull(facts_.interval(if_moved, measure(select.source))));
+  }
+  write(select.target, result);
 }
 
 // Γ ⊢ test    Γ + test ⊢ jmp v
 // ────────────────────────────────── T-Compare and T-Jump
 // Γ ⊢ branch test, v ⇒ Γ + ¬test
 void BlockChecker::check(const Branch& branch) {
-  check(branch.test);
+  const auto [if_taken, if_passed] = facts_after(branch.test, check(branch.test));
   const Lesson taken = lesson_of(branch.test, branch.test.condition);
   const Lesson passed = lesson_of(branch.test, negate(branch.test.condition));
   const bool differs = taken.fact != BoundsFact{} || taken.narrower != TypeId::Never;
   charge(gamma_);
   if (differs) other_path_ = gamma_;
   learn(gamma_, taken);
+  gamma_.known = if_taken;
   jump(branch.target);
   if (differs) gamma_ = other_path_;
   learn(gamma_, passed);
+  gamma_.known = if_passed;
 }
 
 // T-Switch

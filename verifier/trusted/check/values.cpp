@@ -27,7 +27,10 @@ Cell& BlockChecker::room_for(Reg reg, TypeId type) {
 // A copy of a register is the same value, under whatever type.
 Cell BlockChecker::value_of(const Operand& operand) {
   const TypeId type = type_of(operand);
-  return {type, operand.form == Operand::Form::Register ? gamma_[operand.reg].value : new_value()};
+  if (operand.form == Operand::Form::Register) return {type, gamma_[operand.reg].value};
+  const ValueId name = new_value(type);
+  if (linear_) facts_.define(name, measure(operand, type));
+  return {type, name};
 }
 
 // T-Value
@@ -53,6 +56,7 @@ TypeId BlockChecker::uncoerced(const Operand& operand) {
       return load_field(operand);
     case Operand::Form::Element:
     case Operand::Form::Byte:
+      if (operand.size() == vector_size) break;
       return element_of(operand);
     case Operand::Form::Label:
     case Operand::Form::Import:
@@ -132,6 +136,7 @@ TypeId BlockChecker::load_field(const Operand& field) {
   const std::int64_t word = field.word();
   if (word == 0 && has_length(tuple.kind)) return TypeId::Int;
   if (word == 0 && has_tags(tuple)) return types_.range(tuple.low, tuple.high);
+  if (tuple.kind == Kind::Array && place_of(field) != field) return element_of(place_of(field));
 
   const Evidence evidence{.found = base, .reg = field.reg, .number = word, .limit = std::ssize(tuple.parts)};
   need(tuple.kind == Kind::Tuple || tuple.kind == Kind::Env, Premise::LoadTuple, evidence);
@@ -142,19 +147,11 @@ TypeId BlockChecker::load_field(const Operand& field) {
   return part.type;
 }
 
-// Γ(a) = array τ    Γ(i) = int    0 ≤ i < length a is known
-// ─────────────────────────────────────────────────────────── T-Element
-// Γ ⊢ a[i] : τ
-TypeId BlockChecker::element_of(const Operand& element) {
-  const Cell array = read(element.reg);
-  const Cell position = read(element.index_reg());
-  const Kind kind = types_.kind(array.type);
-  const bool byte = element.form == Operand::Form::Byte;
-  need(byte ? kind == Kind::String || kind == Kind::Bytes : kind == Kind::Array, Premise::ElementBase,
-       {.found = array.type, .reg = element.reg});
-  need_type(position.type, TypeId::Int, Premise::ArithInt, element.index_reg());
-  need(gamma_.knows({position.value, array.value}), Premise::ElementInBounds, {.reg = element.index_reg()});
-  return byte ? TypeId::Int : types_.part(array.type, 0);
+// In machine code, an array's element at a constant index looks like a field.
+Operand BlockChecker::place_of(const Operand& operand) const {
+  const bool element = operand.form == Operand::Form::Field && operand.value > 0 && operand.value <= INT32_MAX &&
+                       types_.kind(gamma_[operand.reg].type) == Kind::Array;
+  return element ? Operand::element(operand.reg, Reg::None, static_cast<std::int32_t>(operand.value - 1)) : operand;
 }
 
 }  // namespace tal

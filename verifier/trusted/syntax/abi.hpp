@@ -8,7 +8,10 @@
 
 namespace tal::abi {
 
-constexpr std::uint32_t format_version = 1;
+constexpr std::uint32_t format_version = 2;
+
+// No array, string or bytes is longer.
+constexpr std::int64_t max_length = std::int64_t{1} << 47U;
 
 // The x86-64 number of rt, r1, …, r13: r11, rax, rdi, rsi, rdx, rcx, r8, r9, r10, rbx, rbp, r12, r13,
 // r14. Register fN is xmm(N - 1), ft is xmm15, and slot sN is [rsp + 8N].
@@ -47,6 +50,20 @@ constexpr std::int32_t halt = 416;
 constexpr std::int32_t uncaught = 424;
 // call [service(s)], with arguments from r1 on. These and `host` may clobber all but r15 and rsp.
 constexpr std::int32_t service(Service which) { return 432 + 8 * static_cast<std::int32_t>(which); }
+
+// In a metered object:
+//   meter: sub [fuel], n; js slow; back:           slow: call [refuel]; jmp back
+//   probe: cmp rsp, [stack_limit]; jb slow; back:  slow: call [stack_full]; jmp back
+// `refuel` keeps every register but the flags, or ends the call; `stack_full` always ends it. Checked code
+// uses less than `stack_guard` bytes below the limit. A gate that keeps registers keeps all 128 bits of each XMM.
+constexpr std::int32_t fuel = 736;
+constexpr std::int32_t stack_limit = 744;
+constexpr std::int32_t refuel = 752;
+constexpr std::int32_t stack_full = 760;
+// An instruction costs one unit of fuel. A block starts with this many in hand, which whoever enters it has paid.
+constexpr std::uint32_t entry_fuel = 16;
+// No more than this stays in hand during a call.
+constexpr std::uint32_t kept_fuel = 64;
 
 // From here: the overflow registers, then the jump tables' addresses, then the statics, as the
 // object's Layout says. Checked code never touches the context outside what this file names.

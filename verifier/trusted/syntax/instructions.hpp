@@ -43,6 +43,8 @@ enum class Service : std::uint8_t {
 };
 constexpr unsigned service_count = 10;
 
+constexpr unsigned vector_size = 16;
+
 struct Operand {
   enum class Form : std::uint8_t {
     Register,     // `reg`
@@ -53,8 +55,8 @@ struct Operand {
     Static,       // `value` is a StaticId
     Field,        // word `value` of what `reg` points to: a field, a length (0), or a tag (0)
     StaticField,  // word `value >> 32` of the static `value & 0xFFFFFFFF`
-    Element,      // array `reg` at the index in register `value`; needs a bounds fact
-    Byte,         // the same for a string or bytes
+    Element,      // of the array `reg`, at index_reg() + displacement(), which must be shown to be in bounds
+    Byte,         // the same for size() bytes of a string or bytes, as an unsigned little-endian number
     Label,        // `value` is a LabelId; only as the target of a jump or branch
     Import,       // `value` indexes Program::imports; only as the target of a call
     Service,      // `value` is a Service; only as the target of a call
@@ -76,9 +78,24 @@ struct Operand {
   static Operand static_field(StaticId id, std::uint64_t word) {
     return of(Form::StaticField, word << 32U | index(id));
   }
+  // `position` may be None, except for 8 bytes of a string. A `size` of vector_size is only for Packed and PackedStore.
+  static Operand element(Reg base, Reg position, std::int32_t displacement = 0, unsigned size = 8) {
+    return indexed(Form::Element, base, position, displacement, size / 8);
+  }
+  static Operand bytes(Reg base, Reg position, std::int32_t displacement = 0, unsigned size = 1) {
+    return indexed(Form::Byte, base, position, displacement, size);
+  }
+  static Operand indexed(Form form, Reg base, Reg position, std::int32_t displacement, unsigned count) {
+    return of(form, std::int64_t{displacement} << 32U | (count - 1) << 16U | number(position), base);
+  }
 
   [[nodiscard]] bool plain(Form wanted) const { return form == wanted && coercion == CoercionId::None; }
-  [[nodiscard]] Reg index_reg() const { return static_cast<Reg>(value); }
+  // Of an Element or a Byte. The displacement and the count are in elements or in bytes.
+  [[nodiscard]] Reg index_reg() const { return static_cast<Reg>(value & 0xFFFF); }
+  [[nodiscard]] std::int32_t displacement() const { return static_cast<std::int32_t>(value >> 32U); }
+  [[nodiscard]] unsigned count() const { return static_cast<unsigned>(value >> 16U & 0xFF) + 1; }
+  [[nodiscard]] unsigned size() const { return form == Form::Element ? 8 * count() : count(); }
+  void set_index_reg(Reg position) { *this = {form, reg, coercion, (value & ~std::int64_t{0xFFFF}) | number(position)}; }
   [[nodiscard]] StaticId static_id() const { return static_cast<StaticId>(value); }
   [[nodiscard]] std::int64_t static_word() const { return value >> 32U; }
   // Of a Field or a StaticField.
@@ -112,16 +129,34 @@ struct Test {
   Operand right;
 };
 
-// Shifts count modulo 64. Division rounds towards zero, wraps, and gives 0 for a divisor of 0.
+// Shifts and rotations count modulo the width. Division rounds towards zero, wraps, and gives 0 for a divisor of 0.
 // clang-format off
 enum class ArithOp : std::uint8_t {
-  Add, Sub, Mul, And, Or, Xor, Shl, Shr, Sar, Div, Rem,
+  Add, Sub, Mul, And, Or, Xor, Shl, Shr, Sar, Rol, Ror, Div, Rem,
   FloatAdd, FloatSub, FloatMul, FloatDiv, FloatAnd, FloatXor,
 };
 // clang-format on
 constexpr bool on_floats(ArithOp op) { return op >= ArithOp::FloatAdd; }
 // ToInt truncates, and gives the least integer for what does not fit.
-enum class UnaryOp : std::uint8_t { Neg, Sqrt, ToFloat, ToInt };
+// SwapBytes32 reverses the low four bytes and clears the rest. The last six extend the low bits of their source.
+// clang-format off
+enum class UnaryOp : std::uint8_t {
+  Neg, Sqrt, ToFloat, ToInt,
+  Not, SwapBytes, SwapBytes32, Signed8, Signed16, Signed32, Unsigned8, Unsigned16, Unsigned32,
+};
+// clang-format on
+
+// Operations on vectors, which only f registers hold. Each one's number is its SSE2 opcode.
+enum class PackedOp : std::uint8_t {
+  Load = 0x10,   // from an Element or a Byte of vector_size
+  Splat = 0x14,  // a float, in both halves
+  Move = 0x6F,
+  Low = 0xD6,    // the low half, as a float
+  Signs = 0xD7,  // the top bit of each byte, as an int
+#define LANEWISE(name, opcode, mnemonic) name = (opcode),
+#include "verifier/trusted/syntax/lanewise.def"
+#undef LANEWISE
+};
 
 // clang-format off
 struct Label  { LabelId id; };
@@ -130,7 +165,13 @@ struct Mov    { Reg target; Operand source; };  // also `ld`
 struct Swap   { Reg left; Reg right; };  // either may be without a type; neither is a float register
 // `place` is a Field, StaticField, Element or Byte. The barrier clobbers rt.
 struct Store  { Operand place; Operand source; bool barrier = true; };
-struct Arith  { ArithOp op; Reg target; Reg left; Operand right; };
+// If `narrow`, it works on the low 32 bits of each operand and clears the rest of the result; only for Add to Ror.
+struct Arith  { ArithOp op; Reg target; Reg left; Operand right; bool narrow = false; };
+// place = place op source, for an int in a Field, StaticField or Element; only for Add, Sub, And, Or and Xor.
+struct Update { ArithOp op; Operand place; Operand source; };
+// target = target op source, for the operations of lanewise.def. The source is a register, except for Load.
+struct Packed { PackedOp op; Reg target; Operand source; };
+struct PackedStore { Operand place; Reg source; };
 struct Unary  { UnaryOp op; Reg target; Operand source; };
 // target = base + index × scale + offset; `base` may be None, and `scale` is 1, 2, 4 or 8.
 struct Scale  { Reg target; Reg base; Reg index; std::uint8_t scale; std::int32_t offset; };
@@ -155,10 +196,13 @@ struct Malloc { Reg target; TypeId type; std::uint32_t words; bool scanned; };
 struct Unpack { std::uint32_t variable; Reg target; Operand source; };  // `variable` is above all before it
 struct Salloc { std::uint32_t slots; };  // from an empty frame
 struct Sfree  { std::uint32_t slots; };  // the whole frame
+// Only in a metered program. Meter pays for `fuel` more units of work; Probe traps if the stack is nearly full.
+struct Meter  { std::uint32_t fuel; };
+struct Probe  {};
 // clang-format on
 
 using Operation = boost::variant2::variant<Label, Nop, Mov, Swap, Store, Arith, Unary, Scale, Wide, Set, Select, Branch,
-                                           Switch, Jump, Call, Return, Halt, Malloc, Unpack, Salloc, Sfree>;
+                                           Switch, Jump, Call, Return, Halt, Malloc, Unpack, Salloc, Sfree, Update, Packed, PackedStore, Meter, Probe>;
 
 // Where something came from: offsets in a SourceMap or, for decoded code, in .text. Empty if nowhere.
 struct Span {

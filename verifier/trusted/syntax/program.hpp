@@ -15,22 +15,46 @@ namespace tal {
 struct Hint {
   Reg reg;
   TypeId type;
+  bool fixed = false;  // at a loop head: every round has the value that the register came in with
 };
+
+// constant + Σ coefficient × register ≥ 0, in the integers. An array, string or bytes stands for its length.
+struct Invariant {
+  struct Term {
+    Reg reg;
+    std::int32_t coefficient;
+  };
+  std::int64_t constant = 0;
+  std::vector<Term> terms;
+  bool optional = false;  // only for the prover, which drops such an invariant if it can't show it
+};
+
+// A proof of a goal: these multiples of facts, added to the goal's denial, give something impossible.
+// Fact 0 is that denial once more, fact 1 is the newest that is known, and so on.
+struct Addend {
+  std::uint32_t fact;
+  std::uint32_t times;
+};
+using Sum = std::vector<Addend>;
 
 // A label inside a block. Its register file is inferred: every path to it gives the hinted
 // registers their types, and the other registers get the join of what the paths have. Only a loop
-// head may be reached from below; there just the hinted registers have types, and no facts hold.
+// head may be reached from below; there just the hinted registers have types, and the only facts are
+// its invariants and those about fixed registers.
 // Code that no path reaches is refused.
 struct LabelInfo {
   bool loop = false;
   std::uint32_t frame = 0;  // of a loop head
   std::vector<Hint> hints;  // in rising order of register
+  std::vector<Invariant> invariants;
 };
 
 struct Body {
   std::vector<Instruction> code;
   std::vector<LabelInfo> labels;
   std::vector<LabelId> tables;
+  bool linear = false;    // whether the checker keeps intervals and linear facts in this block
+  std::vector<Sum> sums;  // one for each goal that intervals alone don't show, in the order of checking
 };
 
 // code[Δ]Γ. I, entered with an empty frame. The type is a closed Code.
@@ -77,6 +101,7 @@ struct Program {
   std::string constants;
   BlockId main{};      // of type code[]{}
   bool quiet = false;  // whether the value at halt goes unprinted
+  bool metered = false;
 
   // The operand with one more coercion around it.
   Operand coerce(Operand operand, Coercion coercion) {

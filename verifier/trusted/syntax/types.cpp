@@ -51,11 +51,14 @@ Types::Types() : table_(256) {
   for (const Kind kind : {Kind::Int, Kind::Float, Kind::String, Kind::Bytes}) make({kind});
   range(0, 0);
   range(0, 1);
+  nodes_.emplace_back();  // Vector
 }
 
-void Types::spend(std::size_t steps) {
-  budget_ -= static_cast<std::int64_t>(steps);
-  require(budget_ >= 0, Premise::Budget);
+void Types::overspent() { refuse(Premise::Budget); }
+
+void Types::hold(std::size_t bytes) {
+  require(bytes <= allowance_, Premise::Budget);
+  allowance_ -= bytes;
 }
 
 void Types::check_well_formed(Shape shape, std::span<const Part> parts) const {
@@ -113,6 +116,7 @@ TypeId Types::add(Shape shape, std::span<const Part> parts) {
   spend(4 * (node_cost + parts.size()));
   stored_ += node_cost + parts.size();
   require(stored_ <= max_stored, Premise::Budget);
+  hold(2 * sizeof(Node) + sizeof(Part) * parts.size());
 
   Type type{shape};
   type.loose = shape.kind == Kind::Bound ? shape.id + 1 : 0;
@@ -147,8 +151,9 @@ TypeId Types::make(Shape shape, std::span<const Part> parts) {
   };
   if (2 * nodes_.size() > table_.size()) {
     table_.assign(4 * table_.size(), TypeId::Never);
-    for (std::size_t i = 1; i < nodes_.size(); ++i)
-      slot_for(nodes_[i].type, nodes_[i].type.parts) = static_cast<TypeId>(i);
+    for (std::size_t i = 1; i < nodes_.size(); ++i) {
+      if (i != index(TypeId::Vector)) slot_for(nodes_[i].type, nodes_[i].type.parts) = static_cast<TypeId>(i);
+    }
   }
   TypeId& slot = slot_for(shape, parts);
   if (slot == TypeId::Never) slot = add(shape, parts);

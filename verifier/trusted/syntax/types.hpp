@@ -6,6 +6,7 @@
 #include <initializer_list>
 #include <optional>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "verifier/trusted/syntax/registers.hpp"
@@ -13,8 +14,9 @@
 namespace tal {
 
 // The named types exist in every store. `Never` is no value's type: it stands for an absent result,
-// an absent exception, and a register without a type.
-enum class TypeId : std::uint32_t { Never, Int, Float, String, Bytes, Unit, Bool, FirstFree };
+// an absent exception, and a register without a type. `Vector` is no word's type either, and has the
+// same kind: it is only ever inferred for an f register, and is part of no other type.
+enum class TypeId : std::uint32_t { Never, Int, Float, String, Bytes, Unit, Bool, Vector, FirstFree };
 enum class DataId : std::uint32_t {};
 
 template <class Id>
@@ -82,6 +84,7 @@ struct DataType {
 // Ranges and constructor numbers stay below this, and so below every address.
 constexpr std::uint32_t small_limit = 32768;
 constexpr std::uint32_t max_type_depth = 2000;
+constexpr std::size_t max_load_memory = std::size_t{2} << 30U;
 
 // Every function here throws Refusal for an ill-formed type, or when the budget is spent.
 class Types {
@@ -126,8 +129,20 @@ class Types {
 
   // Work is counted in parts and registers touched. The budget starts out too large to matter.
   void set_budget(std::int64_t steps) { budget_ = steps; }
-  void spend(std::size_t steps);
-  // The memory in use, counted in parts.
+  void spend(std::size_t steps) {
+    budget_ -= static_cast<std::int64_t>(steps);
+    if (budget_ < 0) [[unlikely]]
+      overspent();
+  }
+  [[nodiscard]] std::int64_t budget() const { return budget_; }
+  // Everything that a load makes large draws on one allowance of memory, in bytes.
+  void set_allowance(std::size_t bytes) { allowance_ = bytes; }
+  void hold(std::size_t bytes);
+  // For memory that is used again and again: `held` is the most that it has needed.
+  void hold(std::size_t& held, std::size_t needed) {
+    if (needed > held) hold(needed - std::exchange(held, needed));
+  }
+  // The memory that types use, counted in parts.
   [[nodiscard]] std::size_t stored() const { return stored_; }
 
   std::vector<DataType> data_types;
@@ -141,6 +156,7 @@ class Types {
   };
   struct Substitution;
 
+  [[gnu::cold]] static void overspent();
   void check_well_formed(Shape shape, std::span<const Part> parts) const;
   TypeId add(Shape shape, std::span<const Part> parts);
   std::optional<TypeId> replaced(TypeId type, std::uint32_t depth, const Substitution& substitution);
@@ -155,6 +171,7 @@ class Types {
   std::vector<TypeId> singletons_;
   std::size_t stored_ = 0;
   std::int64_t budget_ = INT64_MAX;
+  std::size_t allowance_ = max_load_memory;
 };
 
 }  // namespace tal

@@ -5,7 +5,7 @@
 #include "compiler/4-assembler/encoder.hpp"
 #include "compiler/4-assembler/operands.hpp"
 #include "verifier/prover/prover.hpp"
-#include "verifier/trusted/binary/object.hpp"
+#include "verifier/trusted/binary/decoder.hpp"
 
 namespace talc::assembler {
 namespace encoding {
@@ -250,8 +250,46 @@ void Encoder::put(const Probe& /*probe*/) {
   call_gate_if(x86::B, abi::stack_full);
 }
 
+// For each block, the sums that its bytes need. They may differ from those of its text: labels at one offset are one
+// label, for instance. A program that is refused keeps the sums that it has from there on.
+std::vector<std::vector<Sum>> sums_for(const Sections& sections, const Program& program) {
+  std::vector<std::vector<Sum>> sums;
+  for (const Block& block : program.blocks) sums.push_back(block.body.sums);
+  Object object;
+  object.text = sections.text;
+  object.program.constants = sections.rodata;
+  try {
+    Certificate certificate(sections.certificate, object);
+    Checker(object.program).check_declarations();
+    Decoder decoder(object, certificate);
+    Prover prover(object.program);
+    Body body;
+    for (std::uint32_t i = 0; i < sums.size(); ++i) {
+      decoder.decode(BlockId{i}, body);
+      if (body.linear) prover.find_sums(BlockId{i}, body);
+      sums[i] = body.sums;
+    }
+  } catch (const Refusal&) {
+    // Whoever checks the object will say why.
+  }
+  return sums;
+}
+
 }  // namespace encoding
 
-Sections encode(tal::Program& program) { return encoding::Encoder(program).run(); }
+Sections encode(tal::Program& program) {
+  Sections sections = encoding::Encoder(program).run();
+  if (std::ranges::none_of(program.blocks, [](const tal::Block& block) { return block.body.linear; })) return sections;
+  std::vector<std::vector<tal::Sum>> sums = encoding::sums_for(sections, program);
+  const auto sums_of = [](const tal::Block& block) { return block.body.sums; };
+  if (std::ranges::equal(sums, program.blocks, {}, {}, sums_of)) return sections;
+  const auto exchange_sums = [&] {
+    for (std::size_t i = 0; i < sums.size(); ++i) std::swap(sums[i], program.blocks[i].body.sums);
+  };
+  exchange_sums();
+  sections = encoding::Encoder(program).run();
+  exchange_sums();
+  return sections;
+}
 
 }  // namespace talc::assembler

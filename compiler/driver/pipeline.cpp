@@ -16,6 +16,7 @@
 #include "compiler/calculi/f/children.hpp"
 #include "compiler/calculi/f/explain.hpp"
 #include "compiler/calculi/ir/check.hpp"
+#include "verifier/prover/prover.hpp"
 #include "verifier/text/parser.hpp"
 
 namespace talc::driver {
@@ -73,11 +74,14 @@ void Compilation::advance() {
     case Stage::Homes:
       tal = language == Language::Tal ? tal::parse_program(*files[0]) : backend::generate(ir);
       if (language == Language::Tal && !options.unchecked) check_tal(tal::status::rejected);
-      if (language != Language::Tal && options.check_stages) check_tal(tal::status::bug);
-      return;
+      if (language == Language::Tal || !options.check_stages) return;
+      tal::justify(tal.program);
+      return check_tal(tal::status::bug);
     case Stage::Patch:
       assembler::legalise(tal.program);
-      return assembler::minimise(tal.program);
+      assembler::minimise(tal.program);
+      if (options.metered) assembler::meter(tal.program);
+      return;
     case Stage::Object:
       const assembler::Provenance provenance{sources, ir.inlinings, functions_, options.debug};
       object = assembler::write_object(tal, &provenance);

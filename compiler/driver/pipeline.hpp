@@ -40,6 +40,7 @@ struct Options {
   Mode mode = Mode::Optimised;
   bool check_stages = false;
   bool dynamic = false;    // .rkt is dynamically typed
+  bool metered = false;
   bool unchecked = false;  // a .tal file reaches Homes, but no further, even if it is ill typed
   tal::Style style = {};
   bool debug = false;        // -g

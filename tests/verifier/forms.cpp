@@ -10,8 +10,10 @@
 
 #include "compiler/4-assembler/assembler.hpp"
 #include "tests/verifier/objects.hpp"
+#include "verifier/prover/prover.hpp"
 #include "verifier/text/build.hpp"
 #include "verifier/text/printer.hpp"
+#include "verifier/text/vocabulary.hpp"
 
 namespace forms {
 
@@ -20,6 +22,9 @@ using Form = Operand::Form;
 
 // A register keeps one role for the whole program. A Record is <int, float, <int>>.
 enum class Role : std::uint8_t { Int, Float, Index, Array, Bytes, Record };
+
+// Of the array and of the bytes.
+constexpr std::int64_t length = 24;
 
 class Writer {
  public:
@@ -70,12 +75,12 @@ class Writer {
     for (int i = 0; i < 3; ++i) roles_[Role::Float].push_back(float_reg(1 + below(machine_floats)));
 
     emit(Salloc{slots});
-    emit(Mov{r1, Operand::integer(4)});
+    emit(Mov{r1, Operand::integer(length)});
     emit(Mov{word_reg(2), Operand::integer(-3)});
     emit(Call{
         program_.coerce(Operand::of(Form::Service, Service::NewScalars), {Coercion::Form::Instantiate, TypeId::Int})});
     emit(Mov{slot_reg(0), Operand::of(r1)});
-    emit(Mov{r1, Operand::integer(4)});
+    emit(Mov{r1, Operand::integer(length)});
     emit(Call{Operand::of(Form::Service, Service::NewBytes)});
     emit(Mov{slot_reg(1), Operand::of(r1)});
     for (const Reg each : roles_[Role::Int]) emit(Mov{each, int_literal()});
@@ -97,7 +102,7 @@ class Writer {
     const Reg array = reg(base);
     emit(Branch{{Condition::AboveEqual, Operand::of(position), Operand::field(array, 0)},
                 Operand::of(Form::Label, out_of_bounds_)});
-    return Operand::of(base == Role::Array ? Form::Element : Form::Byte, position, array);
+    return base == Role::Array ? Operand::element(array, position) : Operand::bytes(array, position);
   }
   Operand place(bool is_real) {
     const unsigned choice = below(is_real ? 2 : 4);
@@ -105,7 +110,19 @@ class Writer {
     if (choice == 1) return Operand::static_field(StaticId{1}, is_real ? 1 : 0);
     return element(choice == 2 ? Role::Array : Role::Bytes, reg(Role::Index));
   }
+  // A place with a displacement, a width or a constant index, after the tests that the prover needs for it.
+  Operand proved_place(bool vector = false) {
+    const bool bytes = below(2) == 0;
+    const unsigned size = vector ? vector_size : bytes ? 1U << below(4) : 8;
+    const Reg array = reg(bytes ? Role::Bytes : Role::Array);
+    const Reg position = vector || (bytes && size == 8) || below(4) != 0 ? reg(Role::Index) : Reg::None;
+    const Operand outside = Operand::of(Form::Label, out_of_bounds_);
+    if (position != Reg::None) emit(Branch{{Condition::AboveEqual, Operand::of(position), Operand::integer(4)}, outside});
+    emit(Branch{{Condition::Less, Operand::field(array, 0), Operand::integer(length)}, outside});
+    return (bytes ? Operand::bytes : Operand::element)(array, position, static_cast<std::int32_t>(below(5)), size);
+  }
   Operand value(bool is_real) {
+    if (!is_real && below(10) == 0) return proved_place();
     const unsigned choice = below(10);
     if (choice < 2) return is_real ? float_literal() : int_literal();
     if (choice < 5) return place(is_real);
@@ -126,7 +143,33 @@ class Writer {
     // Masks only: any other bit of a NaN is the machine's own choice.
     const Operand mask = Operand::of(Form::Real, op == ArithOp::FloatAnd ? INT64_MAX : INT64_MIN);
     const Operand right = op >= ArithOp::FloatAnd ? mask : below(8) == 0 ? Operand::of(target) : value(on_floats(op));
-    emit(Arith{op, target, below(3) == 0 ? target : reg(role), right});
+    emit(Arith{op, target, below(3) == 0 ? target : reg(role), right, has_narrow_form(op) && below(3) == 0});
+  }
+
+  void update() {
+    const Operand target = below(2) == 0 ? place(false) : proved_place();
+    const auto op = one_of({ArithOp::Add, ArithOp::Sub, ArithOp::And, ArithOp::Or, ArithOp::Xor});
+    target.form == Form::Byte ? emit(Store{target, value(false)}) : emit(Update{op, target, value(false)});
+  }
+
+  // The bits of a NaN are the machine's own choice, so float lanes get ordinary numbers.
+  void vectors() {
+    const Reg left = float_reg(1 + below(7));
+    const Reg right = float_reg(8 + below(8));
+    const PackedOp op = packed_words[5 + below(packed_words.size() - 5)].op;
+    const bool floats = op >= PackedOp::FloatAdd && op <= PackedOp::FloatDiv;
+    for (const Reg each : {left, right}) {
+      const Operand number = program_.coerce(Operand::integer(below(2) == 0 ? below(70) : static_cast<std::int64_t>(std::mt19937_64(random_())())), {Coercion::Form::Reinterpret});
+      const bool loads = !floats && below(3) == 0;
+      emit(loads ? Packed{PackedOp::Load, each, proved_place(true)} : Packed{PackedOp::Splat, each, floats ? real(below(100) - 20.5) : number});
+    }
+    emit(Packed{op, left, Operand::of(right)});
+    emit(Packed{PackedOp::Move, right, Operand::of(left)});
+    emit(PackedStore{proved_place(true), right});
+    emit(Packed{PackedOp::Signs, reg(Role::Int), Operand::of(left)});
+    emit(Packed{PackedOp::Low, left, Operand::of(right)});
+    emit(Mov{reg(Role::Int), program_.coerce(Operand::of(left), {Coercion::Form::Reinterpret})});
+    for (const Reg each : {left, right}) emit(Mov{each, float_literal()});
   }
 
   void branch() {
@@ -155,7 +198,7 @@ class Writer {
     const bool is_real = below(3) == 0;
     const Role role = is_real ? Role::Float : Role::Int;
     const auto is_int = [&](Reg each) { return std::ranges::count(roles_[Role::Int], each) > 0; };
-    switch (below(14)) {
+    switch (below(18)) {
       case 0:
         return emit(Mov{reg(role), value(is_real)});
       case 1:
@@ -177,6 +220,12 @@ class Writer {
         return is_int(r1) && is_int(r4) ? emit(Wide{is_real, value(false)}) : allocate(reg(Role::Record));
       case 9:
         return below(4) == 0 ? jump_table() : branch();
+      case 10:
+        return emit(Unary{static_cast<UnaryOp>(index(UnaryOp::Not) + below(9)), reg(Role::Int), value(false)});
+      case 11:
+        return update();
+      case 12:
+        return vectors();
       default:
         return arithmetic();
     }
@@ -198,8 +247,9 @@ class Writer {
       for (const Reg each : roles_[Role::Record]) add(Operand::field(each, is_real ? 1 : 0), is_real);
       add(Operand::static_field(StaticId{1}, is_real ? 1 : 0), is_real);
     }
-    for (const Reg each : roles_[Role::Index]) {
-      for (const Role base : {Role::Array, Role::Bytes}) add(element(base, each), false);
+    for (std::int64_t position = 0; position < length; ++position) {
+      emit(Mov{word_reg(32), Operand::integer(position)});
+      for (const Role base : {Role::Array, Role::Bytes}) add(element(base, word_reg(32)), false);
     }
     emit(Mov{r1, Operand::of(sum)});
     emit(Halt{TypeId::Int});
@@ -227,7 +277,7 @@ TEST_CASE("every operand form assembles to code that means the same" * doctest::
     REQUIRE(expected != "()\n");
     talc::assembler::legalise(named.program);
     REQUIRE(objects::on_machine(named) == expected);
-    if (seed % 2 == 0) talc::assembler::minimise(named.program);
+    seed % 2 == 0 ? talc::assembler::minimise(named.program) : tal::justify(named.program);
     REQUIRE(objects::natively(talc::assembler::write_object(named)) == expected);
   }
 }

@@ -87,7 +87,7 @@ TEST_CASE("a note must belong to an instruction") {
   CHECK(judged_notes("12 02 02 01") == "accepted");
   CHECK(judged_notes("0a 02 02 01") == "NoteUsed");
   CHECK(judged_notes("14 01") == "NoteUsed");
-  CHECK(judged_notes("17") == "NoteUsed");
+  CHECK(judged_notes("17 00") == "NoteUsed");
   CHECK(judged_notes("f2 01 02 02 01") == "NoteUsed");
   CHECK(judged_notes("f2 7f 02 02 01") == "NoteUsed");
   CHECK(judged_notes("15 01") == "MallocTuple");

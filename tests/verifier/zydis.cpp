@@ -7,6 +7,7 @@
 #include <set>
 
 #include "tests/verifier/objects.hpp"
+#include "verifier/text/vocabulary.hpp"
 #include "verifier/trusted/binary/x86.hpp"
 
 namespace {
@@ -16,13 +17,21 @@ using x86::Op;
 
 // What the decoder takes an instruction for: its mnemonic, and its operands in order. In `operands`, r is the reg
 // field as a whole register, d its low half, b its low byte and x an XMM register; m, h, y and f are the r/m field
-// likewise; a is an address, i an immediate, j a distance, and c the register cl.
+// likewise; w and v are the low 16 bits of each field; q is all 128 bits of r/m; a is an address, i an immediate, j a distance, and c the register cl.
 struct Reading {
   std::string mnemonic;
   std::string operands;
 };
 
-std::optional<Reading> reading_of(const x86::Instruction& x) {
+Reading packed_reading(tal::PackedOp op) {
+  if (op == tal::PackedOp::Splat) return {"unpcklpd", "xq"};
+  if (op == tal::PackedOp::Move) return {"movdqa", "xq"};
+  if (op == tal::PackedOp::Low) return {"movq", "qx"};
+  if (op == tal::PackedOp::Signs) return {"pmovmskb", "dq"};
+  return {std::string(std::ranges::find(tal::packed_words, op, &tal::PackedWord::op)->word), "xq"};
+}
+
+std::optional<Reading> wide_reading_of(const x86::Instruction& x) {
   static const std::map<Op, Reading> plain{{Op::Mov, {"mov", "rm"}},
                                            {Op::MovRm, {"mov", "mr"}},
                                            {Op::MovImm64, {"mov", "ri"}},
@@ -65,7 +74,11 @@ std::optional<Reading> reading_of(const x86::Instruction& x) {
                                            {Op::Cvtsi2sd, {"cvtsi2sd", "xm"}},
                                            {Op::Cvttsd2si, {"cvttsd2si", "rf"}},
                                            {Op::Ucomisd, {"ucomisd", "xf"}},
-                                           {Op::Cmpsd, {"cmpsd", "xfi"}}};
+                                           {Op::Cmpsd, {"cmpsd", "xfi"}},
+{Op::AddRm, {"add", "mr"}}, {Op::OrRm, {"or", "mr"}}, {Op::AndRm, {"and", "mr"}}, {Op::SubRm, {"sub", "mr"}}, {Op::XorRm, {"xor", "mr"}},
+{Op::Load16, {"movzx", "dv"}}, {Op::Load32, {"mov", "dh"}}, {Op::Store16, {"mov", "vw"}}, {Op::Store32, {"mov", "hd"}},
+{Op::Movsx8, {"movsx", "ry"}}, {Op::Movsx16, {"movsx", "rv"}}, {Op::Movsx32, {"movsxd", "rh"}},
+{Op::Bswap, {"bswap", "r"}}, {Op::Bswap32, {"bswap", "d"}}, {Op::Movups, {"movups", "xq"}}, {Op::MovupsRm, {"movups", "qx"}}};
   static const std::map<std::pair<Op, unsigned>, Reading> selected{
       {{Op::MovRmImm, 0}, {"mov", "mi"}},           {{Op::StoreByteImm, 0}, {"mov", "yi"}},
       {{Op::Group1, x86::Add}, {"add", "mi"}},      {{Op::Group1, x86::Or}, {"or", "mi"}},
@@ -76,11 +89,13 @@ std::optional<Reading> reading_of(const x86::Instruction& x) {
       {{Op::ShiftCl, x86::Shr}, {"shr", "mc"}},     {{Op::ShiftCl, x86::Sar}, {"sar", "mc"}},
       {{Op::Group3, x86::TestImm}, {"test", "mi"}}, {{Op::Group3, x86::Neg}, {"neg", "m"}},
       {{Op::Group3, x86::ImulWide}, {"imul", "m"}}, {{Op::Indirect, x86::Call}, {"call", "m"}},
-      {{Op::Indirect, x86::Jmp}, {"jmp", "m"}}};
+      {{Op::Indirect, x86::Jmp}, {"jmp", "m"}}, {{Op::Group3, x86::Not}, {"not", "m"}},
+{{Op::ShiftImm, x86::Rol}, {"rol", "mi"}}, {{Op::ShiftImm, x86::Ror}, {"ror", "mi"}}, {{Op::ShiftCl, x86::Rol}, {"rol", "mc"}}, {{Op::ShiftCl, x86::Ror}, {"ror", "mc"}}};
   static const std::array flags{"o", "no", "b", "nb", "z", "nz", "be", "nbe",
                                 "s", "ns", "p", "np", "l", "nl", "le", "nle"};
-  const bool wide_memory = x.rm.memory && (x.op == Op::Movaps || x.op == Op::Andps || x.op == Op::Xorps);
+  const bool wide_memory = x.rm.memory && (x.op == Op::Movaps || x.op == Op::Andps || x.op == Op::Xorps || x.op == Op::Packed);
   if (wide_memory || (x.op == Op::Lea && !x.rm.memory)) return std::nullopt;
+  if (x.op == Op::Packed) return packed_reading(static_cast<tal::PackedOp>(x.condition));
   if (x.op == Op::Jcc) return Reading{std::string("j") + flags.at(x.condition), "j"};
   if (x.op == Op::Setcc) return Reading{std::string("set") + flags.at(x.condition), "y"};
   if (x.op == Op::Cmovcc) return Reading{std::string("cmov") + flags.at(x.condition), "rm"};
@@ -89,11 +104,21 @@ std::optional<Reading> reading_of(const x86::Instruction& x) {
   return std::nullopt;
 }
 
+std::optional<Reading> reading_of(const x86::Instruction& x) {
+  std::optional<Reading> reading = wide_reading_of(x);
+  if (reading && x.narrow) {
+    std::ranges::replace(reading->operands, 'r', 'd');
+    std::ranges::replace(reading->operands, 'm', 'h');
+  }
+  return reading;
+}
+
 ZydisRegister zydis_register(char letter, std::uint8_t number) {
   if (number >= x86::rip) return number == x86::rip ? ZYDIS_REGISTER_RIP : ZYDIS_REGISTER_NONE;
   // Zydis lists ah, ch, dh and bh after the first four byte registers.
   if (letter == 'b' || letter == 'y') return ZydisRegisterEncode(ZYDIS_REGCLASS_GPR8, number < 4 ? number : number + 4);
-  if (letter == 'x' || letter == 'f') return ZydisRegisterEncode(ZYDIS_REGCLASS_XMM, number);
+  if (letter == 'w' || letter == 'v') return ZydisRegisterEncode(ZYDIS_REGCLASS_GPR16, number);
+  if (letter == 'x' || letter == 'f' || letter == 'q') return ZydisRegisterEncode(ZYDIS_REGCLASS_XMM, number);
   return ZydisRegisterEncode(letter == 'd' || letter == 'h' ? ZYDIS_REGCLASS_GPR32 : ZYDIS_REGCLASS_GPR64, number);
 }
 
@@ -101,17 +126,17 @@ bool same_operand(char letter, const x86::Instruction& ours, const ZydisDecodedO
   if (letter == 'i' || letter == 'j') {
     const bool low_bits =
         ours.op == Op::MovImm32 || ours.op == Op::StoreByteImm || ours.op == Op::ShiftImm || ours.op == Op::Cmpsd;
-    const std::uint64_t mask = low_bits ? (std::uint64_t{1} << theirs.size) - 1 : UINT64_MAX;
+    const std::uint64_t mask = low_bits ? (std::uint64_t{1} << theirs.size) - 1 : ours.narrow ? UINT32_MAX : UINT64_MAX;
     return theirs.type == ZYDIS_OPERAND_TYPE_IMMEDIATE &&
            ((theirs.imm.value.u ^ static_cast<std::uint64_t>(ours.immediate)) & mask) == 0;
   }
-  const bool from_rm = std::string_view("mhyfa").find(letter) != std::string_view::npos;
+  const bool from_rm = std::string_view("mhyfavq").find(letter) != std::string_view::npos;
   if (!from_rm || !ours.rm.memory) {
     const ZydisRegister wanted =
         letter == 'c' ? ZYDIS_REGISTER_CL : zydis_register(letter, from_rm ? ours.rm.base : ours.reg);
     return theirs.type == ZYDIS_OPERAND_TYPE_REGISTER && theirs.reg.value == wanted;
   }
-  const unsigned bits = letter == 'y' ? 8 : letter == 'h' ? 32 : 64;
+  const unsigned bits = letter == 'y' ? 8 : letter == 'v' ? 16 : letter == 'h' ? 32 : letter == 'q' ? 128 : 64;
   return theirs.type == ZYDIS_OPERAND_TYPE_MEMORY && theirs.size == bits &&
          theirs.mem.base == zydis_register('r', ours.rm.base) &&
          theirs.mem.index == zydis_register('r', ours.rm.index) && theirs.mem.disp.value == ours.rm.offset &&

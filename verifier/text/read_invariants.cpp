@@ -19,7 +19,7 @@ Invariant at_most(const Invariant& small, const Invariant& large, std::int64_t g
   Invariant difference{large.constant - small.constant - gap};
   if (std::abs(difference.constant) > format::max_constant)
     reject(span, fmt::format("an invariant's constant is at most {} either way", format::max_constant));
-  for (const auto [reg, coefficient] : coefficients) {
+  for (const auto& [reg, coefficient] : coefficients) {
     if (std::abs(coefficient) > greatest_coefficient)
       reject(span, fmt::format("a register's multiplier is at most {} either way", greatest_coefficient));
     if (coefficient != 0) difference.terms.push_back({reg, static_cast<std::int32_t>(coefficient)});

@@ -31,7 +31,7 @@ struct PackedWord {
   PackedOp op;
   std::string_view word;
 };
-constexpr std::array packed_words{
+inline constexpr std::array packed_words{
     PackedWord{PackedOp::Load, "vld"}, PackedWord{PackedOp::Splat, "vsplat"}, PackedWord{PackedOp::Move, "vmov"},
     PackedWord{PackedOp::Low, "vlow"}, PackedWord{PackedOp::Signs, "vsigns"},
 #define LANEWISE(name, opcode, mnemonic) PackedWord{PackedOp::name, mnemonic},

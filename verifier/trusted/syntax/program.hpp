@@ -34,6 +34,7 @@ struct Invariant {
 struct Addend {
   std::uint32_t fact;
   std::uint32_t times;
+  bool operator==(const Addend&) const = default;
 };
 using Sum = std::vector<Addend>;
 

@@ -131,7 +131,8 @@ void CertificateWriter::invariants(std::string& out, const tal::LabelInfo& label
   };
   for (std::size_t first = 0; label.loop && first < label.hints.size(); first += 8) {
     unsigned fixed = 0;
-    for (std::size_t i = first; i < std::min(first + 8, label.hints.size()); ++i) fixed |= label.hints[i].fixed ? 1U << i % 8 : 0;
+    for (std::size_t i = first; i < std::min(first + 8, label.hints.size()); ++i)
+      fixed |= label.hints[i].fixed ? 1U << i % 8 : 0;
     out.push_back(static_cast<char>(fixed));
   }
   append_number(out, label.invariants.size());

@@ -83,7 +83,8 @@ void Encoder::encode_block(const Body& body) {
   for (const LabelId label : std::exchange(table_labels_, {}))
     append_little_endian(tables_, code_.offset(target_of(label)), 4);
   std::vector<Origin>& origins = out_.origins.emplace_back();
-  for (const auto& [mark, origin] : origins_) origins.push_back({code_.offset(mark), origin.instruction, origin.pushed});
+  for (const auto& [mark, origin] : origins_)
+    origins.push_back({code_.offset(mark), origin.instruction, origin.pushed});
   origins_.clear();
 }
 
@@ -210,7 +211,8 @@ void Encoder::put(const Malloc& malloc) {
     return code_.put(Op::Pop, target);
   }
   const std::uint32_t size_class = abi::size_class(malloc.words, malloc.scanned);
-  const SlowPath path = slow_paths_.emplace_back(SlowPath{code_.target(), code_.target(), abi::refill, instruction_, size_class});
+  const SlowPath path =
+      slow_paths_.emplace_back(SlowPath{code_.target(), code_.target(), abi::refill, instruction_, size_class});
   code_.place(path.back);
   code_.put(Op::Mov, target, in_context(abi::cursor(size_class)));
   put_immediate(x86::Add, Operand::of(malloc.target), 8 * std::int64_t{malloc.words});

@@ -32,7 +32,8 @@ Address Encoder::address_of(const Operand& v) const {
     case Form::Byte: {
       const std::uint8_t scale = v.form == Form::Byte ? 1 : 8;
       const std::int64_t offset = 8 + std::int64_t{scale} * v.displacement();
-      if (!fits_32(offset) || (v.index_reg() == Reg::None && v.count() * scale > (v.form == Form::Byte ? 4U : 8U))) illegal();
+      if (!fits_32(offset) || (v.index_reg() == Reg::None && v.count() * scale > (v.form == Form::Byte ? 4U : 8U)))
+        illegal();
       if (v.index_reg() == Reg::None) return Address::at(hardware(v.reg), static_cast<std::int32_t>(offset));
       return {true, hardware(v.reg), hardware(v.index_reg()), scale, static_cast<std::int32_t>(offset)};
     }
@@ -129,7 +130,8 @@ void Encoder::put(const Arith& arith) {
   const Operand& right = arith.right;
   const bool literal = right.form == Form::Integer;
   if (arith.op == ArithOp::Mul && literal) {
-    return code_.put(sized(Op::ImulImm8, arith.narrow), sized(Op::ImulImm, arith.narrow), hardware(arith.target), address_of(left), right.value);
+    return code_.put(sized(Op::ImulImm8, arith.narrow), sized(Op::ImulImm, arith.narrow), hardware(arith.target),
+                     address_of(left), right.value);
   }
   if (arith.target != arith.left) {
     if (arith.op != ArithOp::Add || arith.narrow) illegal();
@@ -139,7 +141,8 @@ void Encoder::put(const Arith& arith) {
   }
   const auto binary = [&](Op op, x86::Selector selector) {
     if (!is_machine_word(arith.left)) return put(Update{arith.op, left, right});
-    literal ? put_immediate(selector, left, right.value, arith.narrow) : put(sized(op, arith.narrow), arith.left, right);
+    literal ? put_immediate(selector, left, right.value, arith.narrow)
+            : put(sized(op, arith.narrow), arith.left, right);
   };
   const auto shift = [&](x86::Selector selector) {
     put(sized(literal ? Op::ShiftImm : Op::ShiftCl, arith.narrow), selector, left, right.value, literal ? 1 : 0);

@@ -19,7 +19,7 @@ bool is_small(const Operand& v) { return v.plain(Form::Integer) && fits_32(v.val
 bool in_memory(const Operand& v) {
   if (v.plain(Form::Register)) return is_overflow(v.reg) || is_slot(v.reg);
   return v.plain(Form::Field) || v.plain(Form::StaticField) || v.plain(Form::Element) || v.plain(Form::Real) ||
- (v.plain(Form::Byte) && v.size() == 8);
+         (v.plain(Form::Byte) && v.size() == 8);
 }
 bool word_or_memory(const Operand& v) { return in_word(v) || in_memory(v); }
 bool float_or_memory(const Operand& v) { return in_float(v) || in_memory(v); }
@@ -191,9 +191,11 @@ class Patcher {
       op = ArithOp::Add;
       right.value = -right.value;
     }
-    const bool three_address = op == ArithOp::Add ? !narrow && is_machine_word(left) && (is_small(right) || in_word(right))
-                                                  : op == ArithOp::Mul && is_small(right);
-    if (is_machine_word(target) ? three_address : target == left && (is_small(right) || in_word(right)) && op != ArithOp::Mul) {
+    const bool three_address = op == ArithOp::Add
+                                   ? !narrow && is_machine_word(left) && (is_small(right) || in_word(right))
+                                   : op == ArithOp::Mul && is_small(right);
+    if (is_machine_word(target) ? three_address
+                                : target == left && (is_small(right) || in_word(right)) && op != ArithOp::Mul) {
       return emit(Arith{op, target, left, right, narrow});
     }
     const bool four_bytes = narrow && right.plain(Form::Byte) && right.size() == 4 && right.index_reg() != Reg::None;
@@ -280,7 +282,8 @@ class Patcher {
   }
 
   void rewrite(const Packed& packed) {
-    if (packed.op == PackedOp::Splat) return emit(Packed{packed.op, packed.target, moved(packed.target, packed.source)});
+    if (packed.op == PackedOp::Splat)
+      return emit(Packed{packed.op, packed.target, moved(packed.target, packed.source)});
     if (packed.op != PackedOp::Low && packed.op != PackedOp::Signs) return emit(packed);
     into(packed.target, packed.op == PackedOp::Low, [&](Reg place) { emit(Packed{packed.op, place, packed.source}); });
   }

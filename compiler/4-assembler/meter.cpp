@@ -28,8 +28,12 @@ bool ends_path(const Operation& operation) {
 class Planner {
  public:
   Planner(const Program& program, const Body& body)
-      : program_(program), body_(body), needs_(body.code.size() + 1), padding_(body.code.size() + 1),
-        label_needs_(body.labels.size()), arrivals_(body.labels.size()) {}
+      : program_(program),
+        body_(body),
+        needs_(body.code.size() + 1),
+        padding_(body.code.size() + 1),
+        label_needs_(body.labels.size()),
+        arrivals_(body.labels.size()) {}
 
   std::vector<Instruction> metered() {
     for (std::size_t i = body_.code.size(); i-- > 0;) look_back(i);
@@ -42,11 +46,13 @@ class Planner {
  private:
   // The price of all that the decoder will see in the instruction's bytes.
   [[nodiscard]] std::int64_t price(const Operation& operation) const {
-    if (const auto* mov = get_if<Mov>(&operation)) return std::max<std::int64_t>(1, std::ssize(coercions_of(program_, mov->source)));
+    if (const auto* mov = get_if<Mov>(&operation))
+      return std::max<std::int64_t>(1, std::ssize(coercions_of(program_, mov->source)));
     if (const auto* unary = get_if<Unary>(&operation)) return unary->op == UnaryOp::ToFloat ? 2 : 1;
     const auto* jump = get_if<Jump>(&operation);
     const auto* branch = get_if<Branch>(&operation);
-    const bool leaves = holds_alternative<Call>(operation) || (jump != nullptr && jump->target.form != Operand::Form::Label) ||
+    const bool leaves = holds_alternative<Call>(operation) ||
+                        (jump != nullptr && jump->target.form != Operand::Form::Label) ||
                         (branch != nullptr && branch->target.form != Operand::Form::Label);
     return leaves ? 1 + abi::entry_fuel : 1;
   }

@@ -114,7 +114,8 @@ class Watcher : public Observer {
     if (state.knows({position.value, array.value})) return true;
     if (facts_ == nullptr) return false;
     const Linear& index = facts_->form(position.value);
-    return provable(*facts_, state.known, index) && provable(*facts_, state.known, facts_->form(array.value).minus(index).minus({1}));
+    return provable(*facts_, state.known, index) &&
+           provable(*facts_, state.known, facts_->form(array.value).minus(index).minus({1}));
   }
 
   void drop_hints(LabelInfo& label, const std::vector<TypeId>& inferred) const {

@@ -39,7 +39,7 @@ enum class Stage : std::uint8_t {
 struct Options {
   Mode mode = Mode::Optimised;
   bool check_stages = false;
-  bool dynamic = false;    // .rkt is dynamically typed
+  bool dynamic = false;  // .rkt is dynamically typed
   bool metered = false;
   bool unchecked = false;  // a .tal file reaches Homes, but no further, even if it is ill typed
   tal::Style style = {};

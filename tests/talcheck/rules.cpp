@@ -92,8 +92,8 @@ TEST_CASE("every rule has an accepted example, and one that it rejects") {
 
 TEST_CASE("every premise that text can fail has a case, and an explanation") {
   // The first four are met while reading, and the last three can't be written down.
-  std::set<std::string> covered{"TypeShape",     "TypeInScope", "FileRegisters",
-                                "FloatRegister", "BlockType",   "StringFits", "LoopFixed"};
+  std::set<std::string> covered{"TypeShape", "TypeInScope", "FileRegisters", "FloatRegister",
+                                "BlockType", "StringFits",  "LoopFixed"};
   for (const std::string& path : tests::files_under("tests/cases/tal", ".tal")) {
     const std::string text = tal::read_file(path);
     const std::optional<std::string> premise = tests::stated(text, "premise: ");

@@ -117,7 +117,8 @@ class Writer {
     const Reg array = reg(bytes ? Role::Bytes : Role::Array);
     const Reg position = vector || (bytes && size == 8) || below(4) != 0 ? reg(Role::Index) : Reg::None;
     const Operand outside = Operand::of(Form::Label, out_of_bounds_);
-    if (position != Reg::None) emit(Branch{{Condition::AboveEqual, Operand::of(position), Operand::integer(4)}, outside});
+    if (position != Reg::None)
+      emit(Branch{{Condition::AboveEqual, Operand::of(position), Operand::integer(4)}, outside});
     emit(Branch{{Condition::Less, Operand::field(array, 0), Operand::integer(length)}, outside});
     return (bytes ? Operand::bytes : Operand::element)(array, position, static_cast<std::int32_t>(below(5)), size);
   }
@@ -159,9 +160,12 @@ class Writer {
     const PackedOp op = packed_words[5 + below(packed_words.size() - 5)].op;
     const bool floats = op >= PackedOp::FloatAdd && op <= PackedOp::FloatDiv;
     for (const Reg each : {left, right}) {
-      const Operand number = program_.coerce(Operand::integer(below(2) == 0 ? below(70) : static_cast<std::int64_t>(std::mt19937_64(random_())())), {Coercion::Form::Reinterpret});
+      const Operand number = program_.coerce(
+          Operand::integer(below(2) == 0 ? below(70) : static_cast<std::int64_t>(std::mt19937_64(random_())())),
+          {Coercion::Form::Reinterpret});
       const bool loads = !floats && below(3) == 0;
-      emit(loads ? Packed{PackedOp::Load, each, proved_place(true)} : Packed{PackedOp::Splat, each, floats ? real(below(100) - 20.5) : number});
+      emit(loads ? Packed{PackedOp::Load, each, proved_place(true)}
+                 : Packed{PackedOp::Splat, each, floats ? real(below(100) - 20.5) : number});
     }
     emit(Packed{op, left, Operand::of(right)});
     emit(Packed{PackedOp::Move, right, Operand::of(left)});

@@ -17,7 +17,8 @@ using x86::Op;
 
 // What the decoder takes an instruction for: its mnemonic, and its operands in order. In `operands`, r is the reg
 // field as a whole register, d its low half, b its low byte and x an XMM register; m, h, y and f are the r/m field
-// likewise; w and v are the low 16 bits of each field; q is all 128 bits of r/m; a is an address, i an immediate, j a distance, and c the register cl.
+// likewise; w and v are the low 16 bits of each field; q is all 128 bits of r/m; a is an address, i an immediate, j a
+// distance, and c the register cl.
 struct Reading {
   std::string mnemonic;
   std::string operands;
@@ -75,10 +76,22 @@ std::optional<Reading> wide_reading_of(const x86::Instruction& x) {
                                            {Op::Cvttsd2si, {"cvttsd2si", "rf"}},
                                            {Op::Ucomisd, {"ucomisd", "xf"}},
                                            {Op::Cmpsd, {"cmpsd", "xfi"}},
-{Op::AddRm, {"add", "mr"}}, {Op::OrRm, {"or", "mr"}}, {Op::AndRm, {"and", "mr"}}, {Op::SubRm, {"sub", "mr"}}, {Op::XorRm, {"xor", "mr"}},
-{Op::Load16, {"movzx", "dv"}}, {Op::Load32, {"mov", "dh"}}, {Op::Store16, {"mov", "vw"}}, {Op::Store32, {"mov", "hd"}},
-{Op::Movsx8, {"movsx", "ry"}}, {Op::Movsx16, {"movsx", "rv"}}, {Op::Movsx32, {"movsxd", "rh"}},
-{Op::Bswap, {"bswap", "r"}}, {Op::Bswap32, {"bswap", "d"}}, {Op::Movups, {"movups", "xq"}}, {Op::MovupsRm, {"movups", "qx"}}};
+                                           {Op::AddRm, {"add", "mr"}},
+                                           {Op::OrRm, {"or", "mr"}},
+                                           {Op::AndRm, {"and", "mr"}},
+                                           {Op::SubRm, {"sub", "mr"}},
+                                           {Op::XorRm, {"xor", "mr"}},
+                                           {Op::Load16, {"movzx", "dv"}},
+                                           {Op::Load32, {"mov", "dh"}},
+                                           {Op::Store16, {"mov", "vw"}},
+                                           {Op::Store32, {"mov", "hd"}},
+                                           {Op::Movsx8, {"movsx", "ry"}},
+                                           {Op::Movsx16, {"movsx", "rv"}},
+                                           {Op::Movsx32, {"movsxd", "rh"}},
+                                           {Op::Bswap, {"bswap", "r"}},
+                                           {Op::Bswap32, {"bswap", "d"}},
+                                           {Op::Movups, {"movups", "xq"}},
+                                           {Op::MovupsRm, {"movups", "qx"}}};
   static const std::map<std::pair<Op, unsigned>, Reading> selected{
       {{Op::MovRmImm, 0}, {"mov", "mi"}},           {{Op::StoreByteImm, 0}, {"mov", "yi"}},
       {{Op::Group1, x86::Add}, {"add", "mi"}},      {{Op::Group1, x86::Or}, {"or", "mi"}},
@@ -89,11 +102,13 @@ std::optional<Reading> wide_reading_of(const x86::Instruction& x) {
       {{Op::ShiftCl, x86::Shr}, {"shr", "mc"}},     {{Op::ShiftCl, x86::Sar}, {"sar", "mc"}},
       {{Op::Group3, x86::TestImm}, {"test", "mi"}}, {{Op::Group3, x86::Neg}, {"neg", "m"}},
       {{Op::Group3, x86::ImulWide}, {"imul", "m"}}, {{Op::Indirect, x86::Call}, {"call", "m"}},
-      {{Op::Indirect, x86::Jmp}, {"jmp", "m"}}, {{Op::Group3, x86::Not}, {"not", "m"}},
-{{Op::ShiftImm, x86::Rol}, {"rol", "mi"}}, {{Op::ShiftImm, x86::Ror}, {"ror", "mi"}}, {{Op::ShiftCl, x86::Rol}, {"rol", "mc"}}, {{Op::ShiftCl, x86::Ror}, {"ror", "mc"}}};
+      {{Op::Indirect, x86::Jmp}, {"jmp", "m"}},     {{Op::Group3, x86::Not}, {"not", "m"}},
+      {{Op::ShiftImm, x86::Rol}, {"rol", "mi"}},    {{Op::ShiftImm, x86::Ror}, {"ror", "mi"}},
+      {{Op::ShiftCl, x86::Rol}, {"rol", "mc"}},     {{Op::ShiftCl, x86::Ror}, {"ror", "mc"}}};
   static const std::array flags{"o", "no", "b", "nb", "z", "nz", "be", "nbe",
                                 "s", "ns", "p", "np", "l", "nl", "le", "nle"};
-  const bool wide_memory = x.rm.memory && (x.op == Op::Movaps || x.op == Op::Andps || x.op == Op::Xorps || x.op == Op::Packed);
+  const bool wide_memory =
+      x.rm.memory && (x.op == Op::Movaps || x.op == Op::Andps || x.op == Op::Xorps || x.op == Op::Packed);
   if (wide_memory || (x.op == Op::Lea && !x.rm.memory)) return std::nullopt;
   if (x.op == Op::Packed) return packed_reading(static_cast<tal::PackedOp>(x.condition));
   if (x.op == Op::Jcc) return Reading{std::string("j") + flags.at(x.condition), "j"};

@@ -35,7 +35,8 @@ void guess_fixed(Body& body, bool but_counters) {
   for (LabelInfo& label : body.labels) {
     for (Hint& hint : label.hints) {
       const auto about_it = [&](const Invariant& invariant) { return mentions(invariant, hint.reg); };
-      hint.fixed = label.loop && !(std::ranges::binary_search(stepped, hint.reg) && std::ranges::any_of(label.invariants, about_it));
+      hint.fixed = label.loop &&
+                   !(std::ranges::binary_search(stepped, hint.reg) && std::ranges::any_of(label.invariants, about_it));
     }
   }
 }

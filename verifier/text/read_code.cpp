@@ -17,11 +17,12 @@ std::optional<Condition> condition_after(std::string_view prefix, std::string_vi
 }
 
 std::vector<std::string> all_mnemonics() {
-  std::vector<std::string> words{"mov", "ld",    "st",  "swap",  "malloc", "unpack",  "salloc", "sfree",
-                                 "nop", "align", "lea", "wmul",  "wdiv",   "bnz",     "bz",     "switch",
-                                 "jmp", "call",  "ret", "raise", "halt",   "uncaught", "update", "vst", "meter", "probe"};
+  std::vector<std::string> words{"mov",   "ld",    "st",   "swap",     "malloc", "unpack", "salloc", "sfree", "nop",
+                                 "align", "lea",   "wmul", "wdiv",     "bnz",    "bz",     "switch", "jmp",   "call",
+                                 "ret",   "raise", "halt", "uncaught", "update", "vst",    "meter",  "probe"};
   for (const PackedWord& packed : packed_words) words.emplace_back(packed.word);
-  for (std::size_t op = 0; has_narrow_form(static_cast<ArithOp>(op)); ++op) words.push_back(std::string(arith_words[op]) + "32");
+  for (std::size_t op = 0; has_narrow_form(static_cast<ArithOp>(op)); ++op)
+    words.push_back(std::string(arith_words[op]) + "32");
   words.insert(words.end(), arith_words.begin(), arith_words.end());
   words.insert(words.end(), unary_words.begin(), unary_words.end());
   for (const std::string_view condition : condition_words) {
@@ -63,7 +64,8 @@ Operation TextReader::read_operation() {
   if (in_.peek().is(".")) return place_label();
   const Token& word = in_.next();
   if (!word.is_name()) reject(word.span, fmt::format("expected an instruction, found '{}'", printable(word.text)));
-  for (const auto reader : {&TextReader::read_data_move, &TextReader::read_control, &TextReader::read_family, &TextReader::read_vector_operation}) {
+  for (const auto reader : {&TextReader::read_data_move, &TextReader::read_control, &TextReader::read_family,
+                            &TextReader::read_vector_operation}) {
     if (const std::optional<Operation> operation = (this->*reader)(word.text)) return *operation;
   }
   reject_unknown(word, "instruction", all_mnemonics());
@@ -115,7 +117,9 @@ std::optional<Operation> TextReader::read_control(std::string_view word) {
 std::optional<Operation> TextReader::read_family(std::string_view word) {
   if (const auto op = meaning<ArithOp>(arith_words, word))
     return Arith{*op, register_then(), register_then(), read_operand()};
-  if (const auto op = word.ends_with("32") ? meaning<ArithOp>(arith_words, word.substr(0, word.size() - 2)) : std::nullopt; op && has_narrow_form(*op))
+  if (const auto op =
+          word.ends_with("32") ? meaning<ArithOp>(arith_words, word.substr(0, word.size() - 2)) : std::nullopt;
+      op && has_narrow_form(*op))
     return Arith{*op, register_then(), register_then(), read_operand(), true};
   if (const auto op = meaning<UnaryOp>(unary_words, word)) return Unary{*op, register_then(), read_operand()};
   if (word == "lea") return read_scale();

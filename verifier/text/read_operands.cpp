@@ -168,7 +168,8 @@ Operand TextReader::read_register_operand() {
   if (element) {
     const Reg position = read_register();
     const std::optional<std::int64_t> sign = read_sign();
-    const std::int64_t displacement = sign ? *sign * in_.integer("a displacement", -max_displacement, max_displacement) : 0;
+    const std::int64_t displacement =
+        sign ? *sign * in_.integer("a displacement", -max_displacement, max_displacement) : 0;
     operand = Operand::element(operand.reg, position, static_cast<std::int32_t>(displacement));
   } else {
     operand = Operand::field(operand.reg, in_.integer());
@@ -194,7 +195,8 @@ Operand TextReader::read_sized_place() {
   const Reg position = constant ? Reg::None : place.index_reg();
   const std::int32_t displacement = constant ? static_cast<std::int32_t>(place.value) : place.displacement();
   const std::optional<unsigned> power = meaning<unsigned>(size_words, word.text);
-  return power ? Operand::bytes(place.reg, position, displacement, 1U << *power) : Operand::element(place.reg, position, displacement);
+  return power ? Operand::bytes(place.reg, position, displacement, 1U << *power)
+               : Operand::element(place.reg, position, displacement);
 }
 
 Operand TextReader::read_vector_place() {

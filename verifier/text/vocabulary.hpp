@@ -15,9 +15,10 @@ template <std::size_t count>
 using Words = std::array<std::string_view, count>;
 
 // Each list is in the order of its enumeration.
-constexpr Words<19> arith_words{"add", "sub", "mul",  "and",  "or",   "xor",  "shl",  "shr", "sar", "rol", "ror",
-                                "div", "rem", "fadd", "fsub", "fmul", "fdiv", "fand", "fxor"};
-constexpr Words<13> unary_words{"neg", "fsqrt", "itof", "ftoi", "not", "bswap", "bswap32", "sext8", "sext16", "sext32", "zext8", "zext16", "zext32"};
+constexpr Words<19> arith_words{"add", "sub", "mul", "and",  "or",   "xor",  "shl",  "shr",  "sar", "rol",
+                                "ror", "div", "rem", "fadd", "fsub", "fmul", "fdiv", "fand", "fxor"};
+constexpr Words<13> unary_words{"neg",   "fsqrt",  "itof",   "ftoi",  "not",    "bswap", "bswap32",
+                                "sext8", "sext16", "sext32", "zext8", "zext16", "zext32"};
 // By the logarithm of the size.
 constexpr Words<4> size_words{"byte", "u16", "u32", "u64"};
 constexpr Words<18> condition_words{"eq",  "ne",   "lt",  "ge",  "le",   "gt",  "ltu",  "geu", "leu",

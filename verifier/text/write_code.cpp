@@ -68,10 +68,12 @@ std::string TextWriter::indexed(const Operand& place) const {
   const std::int64_t displacement = place.displacement();
   const bool constant = place.index_reg() == Reg::None;
   std::string position = constant ? std::to_string(displacement) : reg(place.index_reg());
-  if (!constant && displacement != 0) position += fmt::format(" {} {}", displacement < 0 ? '-' : '+', std::abs(displacement));
+  if (!constant && displacement != 0)
+    position += fmt::format(" {} {}", displacement < 0 ? '-' : '+', std::abs(displacement));
   const std::string text = fmt::format("{}[{}]", reg(place.reg), position);
   if (place.form == Operand::Form::Element) return constant ? "element " + text : text;
-  return fmt::format("{} {}", size_words[static_cast<std::size_t>(std::countr_zero(place.size())) % size_words.size()], text);
+  return fmt::format("{} {}", size_words[static_cast<std::size_t>(std::countr_zero(place.size())) % size_words.size()],
+                     text);
 }
 
 // The negative terms go on the left.
@@ -84,7 +86,9 @@ std::string TextWriter::invariant(const Invariant& invariant) const {
   const bool strict = invariant.constant < 0 && !sides[0].empty();
   const std::int64_t constant = invariant.constant + (strict ? 1 : 0);
   if (constant != 0) sides[constant < 0 ? 0 : 1].push_back(std::to_string(constant).substr(constant < 0 ? 1 : 0));
-  const auto side = [&](std::size_t i) { return sides[i].empty() ? "0" : fmt::format("{}", fmt::join(sides[i], " + ")); };
+  const auto side = [&](std::size_t i) {
+    return sides[i].empty() ? "0" : fmt::format("{}", fmt::join(sides[i], " + "));
+  };
   return fmt::format("{} {} {}", side(0), strict ? "<" : "<=", side(1));
 }
 
@@ -138,7 +142,8 @@ std::string TextWriter::text(const Label& placed) {
   if (info.loop) out += " loop";
   if (info.loop || !hints.empty()) out += fmt::format(" {{{}}}", fmt::join(hints, ", "));
   if (info.loop && info.frame > 0) out += fmt::format(" frame {}", info.frame);
-  for (const Invariant& each : info.invariants) out += (&each == info.invariants.data() ? " where " : ", ") + invariant(each);
+  for (const Invariant& each : info.invariants)
+    out += (&each == info.invariants.data() ? " where " : ", ") + invariant(each);
   return out;
 }
 
@@ -158,8 +163,8 @@ std::string TextWriter::text(const Store& store) {
 }
 
 std::string TextWriter::text(const Arith& arith) {
-  return fmt::format("{}{} {}, {}, {}", arith_words[index(arith.op)], arith.narrow ? "32" : "", reg(arith.target), reg(arith.left),
-                     operand(arith.right));
+  return fmt::format("{}{} {}, {}, {}", arith_words[index(arith.op)], arith.narrow ? "32" : "", reg(arith.target),
+                     reg(arith.left), operand(arith.right));
 }
 
 std::string TextWriter::text(const Unary& unary) {
@@ -243,7 +248,9 @@ std::string TextWriter::text(const Packed& packed) {
                      operand(packed.source));
 }
 
-std::string TextWriter::text(const PackedStore& store) { return fmt::format("vst {}, {}", operand(store.place), reg(store.source)); }
+std::string TextWriter::text(const PackedStore& store) {
+  return fmt::format("vst {}, {}", operand(store.place), reg(store.source));
+}
 
 std::string TextWriter::text(const Meter& meter) { return fmt::format("meter {}", meter.fuel); }
 

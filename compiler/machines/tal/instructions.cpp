@@ -29,9 +29,11 @@ Unsigned shifted(tal::ArithOp op, Unsigned value, std::int64_t by) {
 // Floats are given as their bits.
 std::int64_t arithmetic(tal::ArithOp op, std::int64_t left, std::int64_t right, bool narrow = false) {
   constexpr std::array before_shifts{Prim::Add, Prim::Sub, Prim::Mul, Prim::And, Prim::Or, Prim::Xor};
-  constexpr std::array after_shifts{Prim::Div, Prim::Rem, Prim::FloatAdd, Prim::FloatSub, Prim::FloatMul, Prim::FloatDiv, Prim::And, Prim::Xor};
+  constexpr std::array after_shifts{Prim::Div,      Prim::Rem,      Prim::FloatAdd, Prim::FloatSub,
+                                    Prim::FloatMul, Prim::FloatDiv, Prim::And,      Prim::Xor};
   if (op >= tal::ArithOp::Div) return compute(after_shifts.at(index(op) - index(tal::ArithOp::Div)), left, right);
-  if (op < tal::ArithOp::Shl) return compute(before_shifts.at(index(op)), left, right) & (narrow ? UINT32_MAX : std::int64_t{-1});
+  if (op < tal::ArithOp::Shl)
+    return compute(before_shifts.at(index(op)), left, right) & (narrow ? UINT32_MAX : std::int64_t{-1});
   if (narrow) return shifted(op, static_cast<std::uint32_t>(left), right);
   return static_cast<std::int64_t>(shifted(op, static_cast<std::uint64_t>(left), right));
 }

@@ -82,7 +82,8 @@ void Machine::step() {
   const tal::Instruction& instruction = code[state_.current.instruction];
   span_ = instruction.span;
   next_ = state_.current.instruction + 1;
-  if (!holds_alternative<tal::Label>(instruction.operation) && !holds_alternative<tal::Meter>(instruction.operation)) pay(1);
+  if (!holds_alternative<tal::Label>(instruction.operation) && !holds_alternative<tal::Meter>(instruction.operation))
+    pay(1);
   visit([this](const auto& operation) { run(operation); }, instruction.operation);
   if (!status_) state_.current.instruction = next_;
 }

@@ -125,7 +125,8 @@ Address Machine::base_of(const tal::Operand& place) {
 std::size_t Machine::position_in(const Object& object, const tal::Operand& place) {
   using enum tal::Operand::Form;
   if (place.form == Field && object.form == Object::Form::Array && place.value > 0 && place.value <= INT32_MAX)
-    return position_in(object, tal::Operand::element(place.reg, tal::Reg::None, static_cast<std::int32_t>(place.value - 1)));
+    return position_in(object,
+                       tal::Operand::element(place.reg, tal::Reg::None, static_cast<std::int32_t>(place.value - 1)));
   const bool indexed = place.form == Element || place.form == Byte;
   const bool suits = place.form == Element ? object.form == Object::Form::Array
                      : place.form == Byte  ? object.is_text()
@@ -134,7 +135,8 @@ std::size_t Machine::position_in(const Object& object, const tal::Operand& place
   const std::string_view part = place.form == Element ? "element" : place.form == Byte ? "byte" : "field";
   if (!suits) stuck(fmt::format("{} has no {}s", target(), part));
   const bool variable = indexed && place.index_reg() != tal::Reg::None;
-  const __int128 position = __int128{variable ? integer(tal::Operand::of(place.index_reg())) : 0} + (indexed ? place.displacement() : place.word());
+  const __int128 position = __int128{variable ? integer(tal::Operand::of(place.index_reg())) : 0} +
+                            (indexed ? place.displacement() : place.word());
   const __int128 last = position + (indexed ? place.count() - 1 : 0);
   if (position < 0 || last >= object.length())
     stuck(fmt::format("{} has no {} {}", target(), part, position < 0 ? position : last));

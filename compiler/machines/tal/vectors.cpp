@@ -45,7 +45,9 @@ std::uint64_t sum_of_differences(std::uint64_t x, std::uint64_t y) {
 }
 
 std::int64_t sum_of_products(std::uint32_t x, std::uint32_t y) {
-  const auto half = [](std::uint32_t pair, unsigned shift) { return std::int64_t{static_cast<std::int16_t>(pair >> shift)}; };
+  const auto half = [](std::uint32_t pair, unsigned shift) {
+    return std::int64_t{static_cast<std::int16_t>(pair >> shift)};
+  };
   return half(x, 0) * half(y, 0) + half(x, 16) * half(y, 16);
 }
 
@@ -149,21 +151,25 @@ std::pair<Object&, std::size_t> Machine::vector_place(const tal::Operand& place)
 }
 
 Vector Machine::vector_result(const tal::Packed& packed) {
-  if (packed.op == tal::PackedOp::Splat) return std::bit_cast<Vector>(std::array{real(packed.source), real(packed.source)});
+  if (packed.op == tal::PackedOp::Splat)
+    return std::bit_cast<Vector>(std::array{real(packed.source), real(packed.source)});
   if (packed.op == tal::PackedOp::Move) return read_vector(packed.source);
   if (packed.op != tal::PackedOp::Load)
     return lanewise(packed.op, read_vector(tal::Operand::of(packed.target)), read_vector(packed.source));
   const auto [object, position] = vector_place(packed.source);
-  if (!object.is_text()) return std::bit_cast<Vector>(std::array{object.words[position].bits, object.words[position + 1].bits});
+  if (!object.is_text())
+    return std::bit_cast<Vector>(std::array{object.words[position].bits, object.words[position + 1].bits});
   Vector vector{};
   std::memcpy(vector.data(), &object.bytes[position], tal::vector_size);
   return vector;
 }
 
 void Machine::run(const tal::Packed& packed) {
-  if (packed.op == tal::PackedOp::Signs) return write(packed.target, Word::integer(signs_of(read_vector(packed.source))));
+  if (packed.op == tal::PackedOp::Signs)
+    return write(packed.target, Word::integer(signs_of(read_vector(packed.source))));
   if (packed.op == tal::PackedOp::Low)
-    return write(packed.target, {Word::Sort::Float, WrapperId::None, static_cast<std::int64_t>(read_vector(packed.source)[0])});
+    return write(packed.target,
+                 {Word::Sort::Float, WrapperId::None, static_cast<std::int64_t>(read_vector(packed.source)[0])});
   if (!is_float(packed.target)) stuck(printer().reg(packed.target) + " can't hold a vector");
   state_.vectors[number(packed.target) - tal::first_float] = vector_result(packed);
   state_.machine[number(packed.target)] = {Word::Sort::Vector};
@@ -176,7 +182,8 @@ void Machine::run(const tal::PackedStore& store) {
   if (object.is_text()) {
     std::memcpy(&object.bytes[position], vector.data(), tal::vector_size);
   } else {
-    for (std::size_t i = 0; i < vector.size(); ++i) object.words[position + i].bits = static_cast<std::int64_t>(vector[i]);
+    for (std::size_t i = 0; i < vector.size(); ++i)
+      object.words[position + i].bits = static_cast<std::int64_t>(vector[i]);
   }
 }
 

@@ -184,7 +184,8 @@ std::string Explainer::history(const Occasion& failure) {
                        from == *instruction ? "just above" : where(block, from));
   }
   const bool loop = subject_.program.blocks[index(block)].body.labels[index(label->id)].loop;
-  return out + (loop ? " A loop head keeps only the registers that it lists, and of the facts only its invariants and those about values that no round changes."
+  return out + (loop ? " A loop head keeps only the registers that it lists, and of the facts only its invariants and "
+                       "those about values that no round changes."
                      : " A label keeps only what holds on every path to it.");
 }
 

@@ -179,20 +179,24 @@ constexpr Lesson all_lessons[] = {
      "Keep large data in the heap."},
     {Premise::FrameWhole, lost_return, "Write 'sfree $limit'."},
 
-    {Premise::UpdateInt, "arithmetic could change a length, a tag or a pointer.", "Load the word, compute, and store the result."},
+    {Premise::UpdateInt, "arithmetic could change a length, a tag or a pointer.",
+     "Load the word, compute, and store the result."},
     {Premise::VectorOperand, "the upper half of a register, which may hold anything of the host's, could be read.",
      "Make the vector first, with vld or vsplat. A loop head must list its register, and a call ends it."},
     {Premise::VectorPlace, "a pointer could be read as a number, or made from one.",
      "Use vectors on strings, and on arrays of int or float."},
     {Premise::InvariantHolds, "the code after the label would leave out tests on the strength of something false.",
-     "Test it on this path, or weaken the invariant. A sum is related to its parts only if they have bounds that keep it "
+     "Test it on this path, or weaken the invariant. A sum is related to its parts only if they have bounds that keep "
+     "it "
      "from wrapping."},
-    {Premise::LoopFixed, "what was learnt before the loop, or in one round, would be believed of another round's values.",
-     rebuild_object},
+    {Premise::LoopFixed,
+     "what was learnt before the loop, or in one round, would be believed of another round's values.", rebuild_object},
     {Premise::MeterPaid, "the program could run for ever, and its host would have no way to stop it.",
-     "Put a 'meter' before it, or raise the last one. Each loop head needs one. 'talc build --metered' adds them all to a "
+     "Put a 'meter' before it, or raise the last one. Each loop head needs one. 'talc build --metered' adds them all "
+     "to a "
      "program without 'option metered'."},
-    {Premise::StackProbed, "the stack could overflow in a process that has no handler for the fault.", "Put 'probe' before it."},
+    {Premise::StackProbed, "the stack could overflow in a process that has no handler for the fault.",
+     "Put 'probe' before it."},
     {Premise::MeterDeclared, "the code would use a part of the runtime that has not been set up.",
      "Declare 'option metered', or leave the instruction out."},
 };

@@ -115,10 +115,12 @@ constexpr Rule all_rules[] = {
      "A vector is sixteen bytes of numbers in an f register. It is never taken for a word, and it is loaded and stored "
      "only where every bit pattern is a value."},
     {"T-Invariant", "Ψ; Δ; Γ ⊢ a path to a label 'where' some inequalities hold",
-     "An invariant is shown on each path to its label, from the tests and the arithmetic on that path, and is then known "
+     "An invariant is shown on each path to its label, from the tests and the arithmetic on that path, and is then "
+     "known "
      "after the label. That is how a loop's accesses do without tests. Sums count only if they can't have wrapped."},
     {"T-Meter", "Ψ; Δ; Γ ⊢ ι, with n units of fuel in hand",
-     "A metered program pays for its instructions before it runs them, and tests the stack before it grows. So its host "
+     "A metered program pays for its instructions before it runs them, and tests the stack before it grows. So its "
+     "host "
      "can stop it without a signal or a second thread."},
 };
 
@@ -137,7 +139,9 @@ struct RuleFor {
   std::string_view operator()(const Swap& /*swap*/) const { return "T-Swap"; }
   std::string_view operator()(const Store& /*store*/) const { return "T-Store"; }
   std::string_view operator()(const Arith& arith) const { return on_floats(arith.op) ? "T-Float" : "T-Arith"; }
-  std::string_view operator()(const Unary& unary) const { return unary.op == UnaryOp::Neg || unary.op >= UnaryOp::Not ? "T-Arith" : "T-Float"; }
+  std::string_view operator()(const Unary& unary) const {
+    return unary.op == UnaryOp::Neg || unary.op >= UnaryOp::Not ? "T-Arith" : "T-Float";
+  }
   std::string_view operator()(const Scale& /*scale*/) const { return "T-Arith"; }
   std::string_view operator()(const Wide& /*wide*/) const { return "T-Arith"; }
   std::string_view operator()(const Set& /*set*/) const { return "T-Compare"; }

@@ -141,12 +141,14 @@ std::string Wording::value(const Occasion& occasion) const {
 std::string Wording::goal(const Occasion& occasion) const {
   const Evidence& evidence = occasion.evidence;
   if (occasion.premise == Premise::InvariantHolds) {
-    const LabelInfo& label = subject_.program.blocks[occasion.place.item].body.labels[static_cast<std::size_t>(evidence.limit)];
+    const LabelInfo& label =
+        subject_.program.blocks[occasion.place.item].body.labels[static_cast<std::size_t>(evidence.limit)];
     return printer_.invariant(label.invariants[static_cast<std::size_t>(evidence.number)]);
   }
   const Operation* const instruction = operation(occasion.place);
   for (Operand place : instruction == nullptr ? std::vector<Operand>() : operands_of(*instruction)) {
-    const bool of_array = occasion.state != nullptr && subject_.program.types.kind((*occasion.state)[place.reg].type) == Kind::Array;
+    const bool of_array =
+        occasion.state != nullptr && subject_.program.types.kind((*occasion.state)[place.reg].type) == Kind::Array;
     if (place.form == Operand::Form::Field && place.value > 0 && of_array)
       place = Operand::element(place.reg, Reg::None, static_cast<std::int32_t>(place.value - 1));
     const bool indexed = place.form == Operand::Form::Element || place.form == Operand::Form::Byte;
@@ -154,7 +156,8 @@ std::string Wording::goal(const Occasion& occasion) const {
     const auto position = [&](std::int64_t more) {
       const std::int64_t offset = place.displacement() + more;
       if (evidence.reg == Reg::None) return std::to_string(offset);
-      return printer_.reg(evidence.reg) + (offset == 0 ? "" : fmt::format(" {} {}", offset < 0 ? '-' : '+', std::abs(offset)));
+      return printer_.reg(evidence.reg) +
+             (offset == 0 ? "" : fmt::format(" {} {}", offset < 0 ? '-' : '+', std::abs(offset)));
     };
     const std::string start = "0 <= " + position(0);
     const std::string end = fmt::format("{} < {}[0]", position(place.count() - 1), printer_.reg(place.reg));
@@ -196,9 +199,17 @@ std::string Wording::fill(std::string_view text, const Occasion& occasion) const
 }
 
 std::string fill_in_general(std::string_view text) {
-  static const std::map<std::string_view, std::string_view> metavariables{
-      {"expected", "τ′"}, {"found", "τ"},          {"reg", "r"},          {"number", "i"},          {"limit", "n"},
-      {"value", "v"},     {"has", "v has type τ"}, {"op", "instruction"}, {"target", "the target"}, {"item", "ℓ"}, {"goal", "the inequality holds"}};
+  static const std::map<std::string_view, std::string_view> metavariables{{"expected", "τ′"},
+                                                                          {"found", "τ"},
+                                                                          {"reg", "r"},
+                                                                          {"number", "i"},
+                                                                          {"limit", "n"},
+                                                                          {"value", "v"},
+                                                                          {"has", "v has type τ"},
+                                                                          {"op", "instruction"},
+                                                                          {"target", "the target"},
+                                                                          {"item", "ℓ"},
+                                                                          {"goal", "the inequality holds"}};
   return replace_placeholders(text, [&](std::string_view name) { return metavariables.at(name); });
 }
 

@@ -167,7 +167,8 @@ constexpr Phrases all_phrases[] = {
 
     {Premise::UpdateInt, "the place holds an int, and is not a length",
      "update needs a field or an element that may hold any int, and this is a length or has type $found"},
-    {Premise::VectorOperand, "$reg is an f register with a vector", "$op needs a vector in an f register, and $reg is not one"},
+    {Premise::VectorOperand, "$reg is an f register with a vector",
+     "$op needs a vector in an f register, and $reg is not one"},
     {Premise::VectorPlace, "$found is int or float",
      "a vector can't be loaded from, or stored to, elements of type $found", "int or float"},
     {Premise::InvariantHolds, "Γ shows that $goal", "nothing on this path shows that $goal, which $target needs"},

@@ -19,7 +19,8 @@ void read_object(std::string_view file, Object& object, LoadLimits limits, Block
   // What takes a constant time for each byte is not counted as it is done, so a host's limit pays for it first.
   constexpr std::int64_t steps_per_byte = 40;
   Types& types = object.program.types;
-  types.set_budget(std::min(budget_for(file.size()), std::max<std::int64_t>(limits.steps, 0) - steps_per_byte * std::ssize(file)));
+  types.set_budget(
+      std::min(budget_for(file.size()), std::max<std::int64_t>(limits.steps, 0) - steps_per_byte * std::ssize(file)));
   types.spend(0);
   types.set_allowance(limits.memory);
   types.hold(file.size());

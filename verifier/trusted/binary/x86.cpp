@@ -37,9 +37,14 @@ constexpr std::array<Form, 0x1000> forms = [] {
   add({Pop}, false, 0, 8);
   add({MovImm32}, false, 4, 8);
   add({MovImm64}, false, 8, 8);
-  for (const Op op : {Op::Add, Op::Or, Op::And, Op::Sub, Op::Xor, Imul, Group1, Group1Imm8, ImulImm, ImulImm8, ShiftImm, ShiftCl})
+  for (const Op op :
+       {Op::Add, Op::Or, Op::And, Op::Sub, Op::Xor, Imul, Group1, Group1Imm8, ImulImm, ImulImm8, ShiftImm, ShiftCl})
     table[index(op) - w] = {true, table[index(op)].immediate, op, true};
-  for (const PackedOp op : {PackedOp::Splat, PackedOp::Move, PackedOp::Low, PackedOp::Signs,
+  for (const PackedOp op : {
+           PackedOp::Splat,
+           PackedOp::Move,
+           PackedOp::Low,
+           PackedOp::Signs,
 #define LANEWISE(name, opcode, mnemonic) PackedOp::name,
 #include "verifier/trusted/syntax/lanewise.def"
 #undef LANEWISE

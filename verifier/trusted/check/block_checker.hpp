@@ -50,7 +50,8 @@ class BlockChecker {
   // T-Register
   Cell read(Reg reg) {
     const Cell cell = gamma_[reg];
-    need(cell.type != TypeId::Never && cell.type != TypeId::Vector, Premise::RegisterTyped, {.found = cell.type, .reg = reg});
+    need(cell.type != TypeId::Never && cell.type != TypeId::Vector, Premise::RegisterTyped,
+         {.found = cell.type, .reg = reg});
     return cell;
   }
   // Γ{reg: τ}

@@ -49,7 +49,8 @@ TypeId BlockChecker::element_of(const Operand& element) {
        {.found = array.type, .reg = element.reg});
   need_type(position.type, TypeId::Int, Premise::ArithInt, reg);
 
-  const bool tested = element.displacement() == 0 && element.count() == 1 && gamma_.knows({position.value, array.value});
+  const bool tested =
+      element.displacement() == 0 && element.count() == 1 && gamma_.knows({position.value, array.value});
   bool starts_inside = tested;
   bool ends_inside = tested;
   if (linear_ && !tested) {

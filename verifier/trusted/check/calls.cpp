@@ -34,7 +34,8 @@ TypeId BlockChecker::callee_of(const Operand& target, bool calling) {
   } else if (calling && target.form == Operand::Form::Import) {
     const auto import = static_cast<std::size_t>(target.value);
     import_types_.resize(program_.imports.size());
-    if (import_types_[import] == TypeId::Never) import_types_[import] = code_type(types_, program_.imports[import].signature);
+    if (import_types_[import] == TypeId::Never)
+      import_types_[import] = code_type(types_, program_.imports[import].signature);
     code = import_types_[import];
   } else if (calling && target.form == Operand::Form::Service) {
     TypeId& known = service_types_[static_cast<std::size_t>(target.value)];

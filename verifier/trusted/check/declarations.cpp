@@ -87,9 +87,7 @@ void BlockChecker::check(const Static& data) {
   }
 }
 
-void BlockChecker::check(const Import& import) {
-  need_in_scope(code_type(types_, import.signature));
-}
+void BlockChecker::check(const Import& import) { need_in_scope(code_type(types_, import.signature)); }
 
 void BlockChecker::check(const Export& offer) {
   need_type(program_.blocks[index(offer.block)].type, code_type(types_, offer.signature), Premise::ExportType);

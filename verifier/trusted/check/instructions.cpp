@@ -103,7 +103,8 @@ void BlockChecker::check(const Scale& scale) {
   const Cell result{TypeId::Int, new_value(TypeId::Int)};
   if (linear_) {
     const Linear base = scale.base == Reg::None ? Linear{} : measure(Operand::of(scale.base));
-    facts_.combine(gamma_.known, result.value, base.plus({scale.offset}), measure(Operand::of(scale.index)), scale.scale);
+    facts_.combine(gamma_.known, result.value, base.plus({scale.offset}), measure(Operand::of(scale.index)),
+                   scale.scale);
   }
   write(scale.target, result);
 }

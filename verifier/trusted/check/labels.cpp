@@ -101,7 +101,8 @@ void BlockChecker::check(const Label& label) {
     arrival.state = &copy_of(gamma_);
   }
   if (!linear_) return;
-  for (const Invariant& invariant : info.invariants) gamma_.known = facts_.learn(gamma_.known, form_of(invariant, gamma_));
+  for (const Invariant& invariant : info.invariants)
+    gamma_.known = facts_.learn(gamma_.known, form_of(invariant, gamma_));
 }
 
 // Each round has its own values but for the fixed ones. Facts from above are about older names than a round's own.
@@ -165,7 +166,8 @@ void BlockChecker::merge(State& into, const State& path) {
       Cell& cell = cells[i];
       if (cell.type == TypeId::Never || cell == others[i]) continue;
       const TypeId type = others[i].type == TypeId::Never ? TypeId::Never : types_.join(cell.type, others[i].type);
-      if (type != TypeId::Never && cell.value != others[i].value) cell.value = either(cell.value, others[i].value, type);
+      if (type != TypeId::Never && cell.value != others[i].value)
+        cell.value = either(cell.value, others[i].value, type);
       cell = type == TypeId::Never ? Cell{} : Cell{type, cell.value};
     }
   };

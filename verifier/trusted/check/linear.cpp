@@ -33,7 +33,8 @@ Interval interval_of(ArithOp op, Interval x, Interval y, bool narrow, unsigned b
   Interval result = any;
   if (op == Mul) result = product(x, y);
   if (op == And || op == Or || op == Xor) result = bitwise(op, x, y, any);
-  if (known_count && (op == Shr || (op == Sar && !narrow))) result = shifted_right(op, x, static_cast<unsigned>(y.low), bits);
+  if (known_count && (op == Shr || (op == Sar && !narrow)))
+    result = shifted_right(op, x, static_cast<unsigned>(y.low), bits);
   return result.within(any) ? result : any;
 }
 
@@ -45,7 +46,8 @@ Linear Linear::plus(const Linear& other, std::int64_t times) const {
     const bool ours = i < size && (j == other.size || room[i].atom <= other.room[j].atom);
     const bool theirs = j < other.size && (i == size || other.room[j].atom <= room[i].atom);
     const ValueId atom = ours ? room[i].atom : other.room[j].atom;
-    const Exact coefficient = (ours ? room[i++].coefficient : 0) + Exact{times} * (theirs ? other.room[j++].coefficient : 0);
+    const Exact coefficient =
+        (ours ? room[i++].coefficient : 0) + Exact{times} * (theirs ? other.room[j++].coefficient : 0);
     if (coefficient == 0) continue;
     sum.formed = sum.size < max_terms && Interval::of_signed(32).holds(coefficient);
     if (sum.formed) sum.room[sum.size++] = {atom, static_cast<std::int32_t>(coefficient)};

@@ -15,7 +15,9 @@ struct Interval {
   Exact high;
   bool operator==(const Interval&) const = default;
 
-  static constexpr Interval of_signed(unsigned bits) { return {-(Exact{1} << (bits - 1)), (Exact{1} << (bits - 1)) - 1}; }
+  static constexpr Interval of_signed(unsigned bits) {
+    return {-(Exact{1} << (bits - 1)), (Exact{1} << (bits - 1)) - 1};
+  }
   static constexpr Interval of_unsigned(unsigned bits) { return {0, (Exact{1} << bits) - 1}; }
   [[nodiscard]] bool within(Interval outer) const { return outer.holds(low) && outer.holds(high); }
   [[nodiscard]] bool holds(Exact number) const { return low <= number && number <= high; }

@@ -17,7 +17,8 @@ void BlockChecker::pay_for(const Operation& operation) {
   gamma_.fuel -= price;
   // Or a deep stack of calls could unwind for a long time without the runtime's getting a look at the clock.
   if (calls) gamma_.fuel = std::min<std::int64_t>(gamma_.fuel, abi::kept_fuel);
-  if (holds_alternative<Salloc>(operation) || (calls && gamma_.slots.empty())) need(gamma_.probed, Premise::StackProbed);
+  if (holds_alternative<Salloc>(operation) || (calls && gamma_.slots.empty()))
+    need(gamma_.probed, Premise::StackProbed);
 }
 
 void BlockChecker::check(const Meter& /*meter*/) { need(program_.metered, Premise::MeterDeclared); }

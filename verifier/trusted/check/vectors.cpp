@@ -27,7 +27,8 @@ void BlockChecker::check(const Packed& packed) {
   } else {
     need_vector(packed.source);
   }
-  if (packed.op == Low || packed.op == Signs) return define(packed.target, packed.op == Low ? TypeId::Float : TypeId::Int);
+  if (packed.op == Low || packed.op == Signs)
+    return define(packed.target, packed.op == Low ? TypeId::Float : TypeId::Int);
   if (packed.op != Load && packed.op != Splat && packed.op != Move) need_vector(Operand::of(packed.target));
   need(is_float(packed.target), Premise::VectorOperand, {.found = gamma_[packed.target].type, .reg = packed.target});
   gamma_.at(packed.target) = {TypeId::Vector, new_value(TypeId::Vector)};

@@ -95,7 +95,9 @@ struct Operand {
   [[nodiscard]] std::int32_t displacement() const { return static_cast<std::int32_t>(value >> 32U); }
   [[nodiscard]] unsigned count() const { return static_cast<unsigned>(value >> 16U & 0xFF) + 1; }
   [[nodiscard]] unsigned size() const { return form == Form::Element ? 8 * count() : count(); }
-  void set_index_reg(Reg position) { *this = {form, reg, coercion, (value & ~std::int64_t{0xFFFF}) | number(position)}; }
+  void set_index_reg(Reg position) {
+    *this = {form, reg, coercion, (value & ~std::int64_t{0xFFFF}) | number(position)};
+  }
   [[nodiscard]] StaticId static_id() const { return static_cast<StaticId>(value); }
   [[nodiscard]] std::int64_t static_word() const { return value >> 32U; }
   // Of a Field or a StaticField.
@@ -202,7 +204,8 @@ struct Probe  {};
 // clang-format on
 
 using Operation = boost::variant2::variant<Label, Nop, Mov, Swap, Store, Arith, Unary, Scale, Wide, Set, Select, Branch,
-                                           Switch, Jump, Call, Return, Halt, Malloc, Unpack, Salloc, Sfree, Update, Packed, PackedStore, Meter, Probe>;
+                                           Switch, Jump, Call, Return, Halt, Malloc, Unpack, Salloc, Sfree, Update,
+                                           Packed, PackedStore, Meter, Probe>;
 
 // Where something came from: offsets in a SourceMap or, for decoded code, in .text. Empty if nowhere.
 struct Span {

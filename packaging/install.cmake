@@ -3,7 +3,7 @@ include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/tal)
-install(TARGETS talcheck talrun COMPONENT runtime)
+install(TARGETS talcheck talcheck-min talrun COMPONENT runtime)
 install(TARGETS tal_static tal_shared EXPORT tal
   LIBRARY COMPONENT runtime ARCHIVE COMPONENT runtime)
 install(FILES runtime/libtal/tal.h TYPE INCLUDE COMPONENT runtime)

@@ -1,13 +1,19 @@
 include(GNUInstallDirs)
 find_package(Threads REQUIRED)
 
-# The load path: the verifier and the standard library only.
+# All that is trusted. It can include nothing else but the trusted verifier, and the declarations of tal.h.
 add_library(tal_loader STATIC trusted/loader/gates.S)
-tal_add_folders(tal_loader trusted/collector trusted/loader trusted/standard)
-tal_may_include(tal_loader runtime/trusted)
+tal_add_folders(tal_loader trusted trusted/boundary trusted/collector trusted/loader trusted/standard)
+tal_may_include(tal_loader runtime/trusted runtime/libtal/tal.h)
 target_link_libraries(tal_loader PUBLIC tal_verifier Threads::Threads)
+
+# Values, failures and guests' symbols in words, with the standard library alone.
+add_library(tal_explain STATIC)
+tal_add_folders(tal_explain explain)
+target_include_directories(tal_explain PUBLIC ${PROJECT_SOURCE_DIR})
+target_link_libraries(tal_explain PUBLIC tal_loader)
 # So that gdb finds them in a stripped program too.
-target_link_options(tal_loader INTERFACE
+target_link_options(tal_explain INTERFACE
   LINKER:--export-dynamic-symbol=__jit_debug_descriptor,--export-dynamic-symbol=__jit_debug_register_code)
 
 # Source lines and debuggers. It reads what no check covers, so the load path never sees it.
@@ -20,16 +26,16 @@ tal_build_quickly(tal_debug)
 
 # libtal, in both forms, holds all of the load path.
 add_library(tal_api OBJECT)
-tal_add_folders(tal_api trusted/boundary)
-tal_may_include(tal_api runtime/libtal/tal.h)
-target_link_libraries(tal_api PRIVATE tal_loader)
+tal_add_folders(tal_api libtal)
+target_link_libraries(tal_api PRIVATE tal_explain tal_interface)
 target_compile_definitions(tal_api PRIVATE TAL_VERSION="${PROJECT_VERSION}")
-set_target_properties(tal_loader tal_api PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
+set_target_properties(tal_loader tal_explain tal_api PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
 
 foreach(form static shared)
   string(TOUPPER ${form} kind)
   add_library(tal_${form} ${kind}
-    $<TARGET_OBJECTS:tal_api> $<TARGET_OBJECTS:tal_loader> $<TARGET_OBJECTS:tal_verifier>)
+    $<TARGET_OBJECTS:tal_api> $<TARGET_OBJECTS:tal_explain> $<TARGET_OBJECTS:tal_loader>
+    $<TARGET_OBJECTS:tal_interface> $<TARGET_OBJECTS:tal_verifier>)
   add_library(tal::${form} ALIAS tal_${form})
   target_include_directories(tal_${form} INTERFACE
     $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/libtal> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
@@ -48,8 +54,7 @@ set_target_properties(tal_shared PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION
 set(TAL_RUNNER_DIR libexec/tal)
 set(TAL_RUNNER_DIR ${TAL_RUNNER_DIR} PARENT_SCOPE)
 add_executable(tal-runner commands/executable_main.cpp commands/whole_program.cpp)
-target_include_directories(tal-runner PRIVATE ${PROJECT_SOURCE_DIR})
-target_link_libraries(tal-runner PRIVATE tal_loader)
+target_link_libraries(tal-runner PRIVATE tal_explain)
 target_compile_options(tal-runner PRIVATE -fPIC)
 set_target_properties(tal-runner PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR}/${TAL_RUNNER_DIR})
 if(NOT CMAKE_CXX_FLAGS MATCHES "-fsanitize")
@@ -58,8 +63,7 @@ endif()
 
 # For the tools: the load path, with refusals in words.
 add_library(tal_runtime STATIC commands/whole_program.cpp commands/run_object.cpp commands/executable.cpp)
-target_include_directories(tal_runtime PUBLIC ${PROJECT_SOURCE_DIR})
-target_link_libraries(tal_runtime PUBLIC tal_loader tal_debug tal_text)
+target_link_libraries(tal_runtime PUBLIC tal_explain tal_debug tal_text)
 target_compile_definitions(tal_runtime PRIVATE TAL_RUNNER_FROM_BIN="../${TAL_RUNNER_DIR}/tal-runner")
 
 add_executable(talrun commands/talrun.cpp)

@@ -37,13 +37,20 @@ endfunction()
 tal_rebuild(trusted_switched tal_verifier -O0 -DTAL_PREMISE_SWITCH)
 tal_add_variant(verifier switched EXCLUDE_FROM_ALL)
 
-option(TAL_SANITIZED_TESTS "Also run the verifier's and the runtime's tests under ASan and UBSan" OFF)
+option(TAL_SANITIZED_TESTS "Also run the verifier's and the runtime's tests under ASan, UBSan and TSan" OFF)
 if(TAL_SANITIZED_TESTS)
   set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
-  tal_rebuild(trusted_sanitized "tal_verifier;tal_loader;tal_api" -O1 -D_GLIBCXX_ASSERTIONS ${sanitizers})
+  tal_rebuild(trusted_sanitized "tal_verifier;tal_interface;tal_loader;tal_explain;tal_api" -O1 -D_GLIBCXX_ASSERTIONS ${sanitizers})
   foreach(suite verifier runtime)
     tal_add_variant(${suite} sanitized)
     target_link_options(test_${suite}_sanitized PRIVATE ${sanitizers})
-    add_test(NAME ${suite}_sanitized COMMAND test_${suite}_sanitized)
+    # The sanitizers need the process's settings, and its stacks, as they usually are.
+    add_test(NAME ${suite}_sanitized COMMAND test_${suite}_sanitized --test-suite-exclude=settings)
   endforeach()
+
+  tal_rebuild(trusted_threads "tal_loader;tal_explain;tal_api" -O1 -fsanitize=thread)
+  tal_add_variant(runtime threads)
+  target_link_options(test_runtime_threads PRIVATE -fsanitize=thread)
+  # This TSan can't find its own memory where addresses are as random as newer kernels make them.
+  add_test(NAME runtime_threads COMMAND setarch -R $<TARGET_FILE:test_runtime_threads> --test-suite=threads)
 endif()

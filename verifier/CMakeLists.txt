@@ -9,11 +9,22 @@ tal_may_include(tal_verifier verifier/trusted)
 target_link_libraries(tal_verifier PUBLIC Boost::headers)
 set_target_properties(tal_verifier PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
 
+# The checker at its smallest: a main, and the load path.
+add_executable(talcheck-min talcheck-min.cpp)
+target_link_libraries(talcheck-min PRIVATE tal_verifier)
+
+# An object's imports and exports in a host's terms. libtal holds it, so it too uses the standard library alone.
+add_library(tal_interface STATIC)
+tal_add_folders(tal_interface interface)
+tal_may_include(tal_interface verifier/interface)
+target_link_libraries(tal_interface PUBLIC tal_verifier)
+set_target_properties(tal_interface PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
+
 # Beside it: source files, the text notation, the prover, and reports.
 add_library(tal_text STATIC)
 tal_add_folders(tal_text source text prover command_line report report/refusals report/lessons report/derivations)
 tal_may_include(tal_text verifier)
-target_link_libraries(tal_text PUBLIC tal_verifier fmt::fmt nlohmann_json::nlohmann_json)
+target_link_libraries(tal_text PUBLIC tal_interface fmt::fmt nlohmann_json::nlohmann_json)
 target_compile_definitions(tal_text PUBLIC TAL_VERSION="${PROJECT_VERSION}")
 
 find_package(zydis REQUIRED)
@@ -39,4 +50,4 @@ add_executable(talcheck)
 tal_add_folders(talcheck talcheck)
 tal_embed(talcheck tal::rule_examples ${CMAKE_CURRENT_SOURCE_DIR}/rules/*.tal)
 target_link_libraries(talcheck PRIVATE tal_listing CLI11::CLI11)
-tal_build_quickly(tal_text tal_listing talcheck)
+tal_build_quickly(tal_interface tal_text tal_listing talcheck)

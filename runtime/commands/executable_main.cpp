@@ -5,6 +5,8 @@
 
 #include "runtime/commands/executable.hpp"
 #include "runtime/commands/whole_program.hpp"
+#include "runtime/explain/failures.hpp"
+#include "runtime/trusted/printable.hpp"
 #include "verifier/command_line/tool_main.hpp"
 
 namespace {
@@ -37,7 +39,7 @@ int main(int argc, char** argv) {
     return tal::status::usage;
   }
   try {
-    return run_module(std::make_shared<const Module>(object), name, {}, process_console());
+    return run_module(Loaded(object), name, {}, process_console());
   } catch (const tal::Refusal& refusal) {
     complain(process_console(), name + ": error: the program is damaged: " + brief(refusal) + "\n");
     return tal::status::rejected;

@@ -1,4 +1,5 @@
 // talrun: checks an object, and runs it with the standard imports.
+#include <sys/time.h>
 #include <unistd.h>
 
 #include <cmath>
@@ -17,10 +18,14 @@ using tal::runtime::megabyte;
   _exit(status);
 }
 
-// The time limit stops a guest, but not a read or write that it is blocked in.
-void limit_blocking(double seconds) {
-  std::signal(SIGALRM, [](int) { leave("talrun: trap: out of time\n", tal::status::trapped); });
-  alarm(static_cast<unsigned>(std::ceil(1.2 * seconds)) + 1);
+// The instance's limit starts with main. This one also covers reading and checking the object, and the last flush.
+void limit_whole_run(double seconds, const std::string& name) {
+  static std::string message;
+  message = name + ": trap: out of time\n";
+  std::signal(SIGALRM, [](int) { leave(message, tal::status::trapped); });
+  const double latest = 1.1 * seconds + 0.25;
+  const itimerval timer{{}, {static_cast<time_t>(latest), static_cast<suseconds_t>(std::fmod(latest, 1) * 1e6)}};
+  setitimer(ITIMER_REAL, &timer, nullptr);
 }
 
 // The runtime takes a guest's faults first, so these are faults of our own code.
@@ -55,6 +60,9 @@ int talrun(int argc, char** argv) {
   app.add_option("--max-stack", stack, "The stack's limit (default: 512)")
       ->type_name("MB")
       ->check(between("0.1", "1000000"));
+  app.add_option("--fuel", limits.fuel, "Stop after about this many instructions; refuses an object without a meter")
+      ->type_name("N")
+      ->check(between("1", "9000000000000000000"));
   app.add_flag("--collect-always", limits.collect_always, "Collect at every allocation: slow, and only for testing");
   app.footer(
       "Exit status: 0 success; 1 object refused; 2 bad command line or unreadable file;\n"
@@ -63,9 +71,9 @@ int talrun(int argc, char** argv) {
 
   limits.heap_bytes = static_cast<std::size_t>(heap * megabyte);
   limits.stack_bytes = static_cast<std::size_t>(stack * megabyte);
+  if (limits.seconds > 0) limit_whole_run(limits.seconds, tal::printable(tal::display_name(path)));
   const std::string object = tal::read_file(path);
-  report_own_faults();
-  if (limits.seconds > 0) limit_blocking(limits.seconds);
+  if (limits.fuel == 0) report_own_faults();
   return tal::runtime::run_object(object, tal::display_name(path), limits);
 }
 

@@ -5,7 +5,10 @@
 #include <algorithm>
 #include <cstdio>
 
+#include "runtime/explain/failures.hpp"
+#include "runtime/explain/values.hpp"
 #include "runtime/trusted/loader/standard_grant.hpp"
+#include "runtime/trusted/printable.hpp"
 #include "verifier/command_line/tool_main.hpp"
 
 namespace tal::runtime {
@@ -23,32 +26,50 @@ std::size_t available_memory() {
   return bytes;
 }
 
+class ProgramInstance final : public Instance {
+ public:
+  ProgramInstance(const Loaded& loaded, std::span<const Grant> grants, const Limits& limits)
+      : Instance(loaded.module, grants, limits), debug_symbols_(loaded.symbols, text()) {}
+
+ private:
+  void explain(Stop& stop, const Value* exception, const Whereabouts& /*where*/) override {
+    if (exception != nullptr) stop = Stop(stop.reason, show_exception(*this, *exception));
+  }
+
+  DebugSymbols debug_symbols_;
+};
+
 // Limits are upper bounds, so where address space is rationed, lower ones will do.
-std::unique_ptr<Instance> fitting_instance(const std::shared_ptr<const Module>& module, Limits limits,
-                                           Console& console) {
+std::unique_ptr<Instance> fitting_instance(const Loaded& loaded, Limits limits, Console& console) {
   std::vector<Grant> grants;
-  for (const Port& port : module->imports()) {
+  for (const Port& port : loaded.module->imports()) {
     if (const StandardImport* const import = find_standard_import(port.name))
       grants.push_back(standard_grant(*import, console));
   }
   if (limits.heap_bytes == 0) limits.heap_bytes = available_memory() / 2;
   while (true) {
     try {
-      return std::make_unique<Instance>(module, grants, limits);
-    } catch (const std::bad_alloc&) {
-      std::size_t& larger = 3 * limits.heap_bytes > limits.stack_bytes ? limits.heap_bytes : limits.stack_bytes;
-      if (larger <= megabyte) throw;
+      return std::make_unique<ProgramInstance>(loaded, grants, limits);
+    } catch (const SystemRefusal& refusal) {
+      std::size_t& larger = 2 * limits.heap_bytes > limits.stack_bytes ? limits.heap_bytes : limits.stack_bytes;
+      if (refusal.step != SystemRefusal::Step::Map || larger <= megabyte) throw;
       larger /= 2;
     }
   }
 }
 
-int run_to_end(const std::shared_ptr<const Module>& module, const Limits& limits, Console& console) {
-  const std::unique_ptr<Instance> instance = fitting_instance(module, limits, console);
+// The value is printed within the call, and so within its time limit.
+int run_to_end(const Loaded& loaded, const Limits& limits, Console& console) {
+  const std::unique_ptr<Instance> instance = fitting_instance(loaded, limits, console);
   int exit_status = status::success;
   try {
-    const Typed<Word> value = instance->run_main();
-    if (!module->object().program.quiet) console.write(1, module->show_value(value.word, value.type) + "\n");
+    const std::lock_guard lock(*instance);
+    const Instance::Call call(*instance, nullptr);
+    const Value value = instance->run_main();
+    if (!loaded.module->object().program.quiet) {
+      show_value(*instance, value, [&](std::string_view text) { console.write(1, text); });
+      console.write(1, "\n");
+    }
   } catch (const Stop& stop) {
     if (stop.reason != Reason::Exit) throw;
     exit_status = stop.status;
@@ -72,14 +93,16 @@ void complain(Console& console, std::string_view text) {
   }
 }
 
-int run_module(const std::shared_ptr<const Module>& module, std::string_view name, const Limits& limits,
-               Console& console) {
+int run_module(const Loaded& loaded, std::string_view name, const Limits& limits, Console& console) {
   const auto report = [&](int exit_status, std::string_view kind, std::string_view what) {
     complain(console, printable(name) + ": " + std::string(kind) + ": " + std::string(what) + "\n");
     return exit_status;
   };
+  if (limits.fuel != 0 && !loaded.module->metered())
+    return report(status::rejected, "error",
+                  "the object has no meter, so fuel can't limit it; build it with --metered");
   try {
-    return run_to_end(module, limits, console);
+    return run_to_end(loaded, limits, console);
   } catch (const NotGranted& missing) {
     return report(status::rejected, "error", missing.what());
   } catch (const Stop& stop) {
@@ -87,6 +110,8 @@ int run_module(const std::shared_ptr<const Module>& module, std::string_view nam
     return report(status::trapped, "trap", stop.what());
   } catch (const Trap& trap) {
     return report(status::trapped, "trap", trap.what());
+  } catch (const SystemRefusal& refusal) {
+    return report(status::trapped, "trap", brief(refusal));
   } catch (const std::bad_alloc&) {
     return report(status::trapped, "trap", "out of memory");
   }

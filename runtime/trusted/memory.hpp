@@ -3,6 +3,7 @@
 
 #include <sys/mman.h>
 
+#include <cerrno>
 #include <cstddef>
 #include <cstdint>
 #include <new>
@@ -41,19 +42,35 @@ struct Region {
   void prefer_huge_pages() const { madvise(pointer_to(begin), size(), MADV_HUGEPAGE); }
 };
 
-// Zeroed and writable, and free of cost until it is touched. Throws std::bad_alloc.
+// The system has refused something that an instance needs.
+struct SystemRefusal : std::bad_alloc {
+  enum class Step : std::uint8_t { Map, Execute, Thread, Priority, ShadowStack };
+  explicit SystemRefusal(Step refused, int code = errno) : step(refused), error(code) {}
+  Step step;
+  int error;
+};
+
+inline void need_mapped(bool done) {
+  if (!done) throw SystemRefusal(SystemRefusal::Step::Map);
+}
+
+// Zeroed, and free of cost until it is touched. It starts without any rights and is then unlocked,
+// or under mlockall it would all be brought in at once. Throws SystemRefusal.
 class Mapping {
  public:
   explicit Mapping(std::size_t size) {
-    void* start = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-    if (start == MAP_FAILED) throw std::bad_alloc();
+    size = round_up(size, system_page);
+    void* start = mmap(nullptr, size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    need_mapped(start != MAP_FAILED);
     whole_ = {address_of(start), address_of(start) + size};
     next_ = whole_.begin;
+    munlock(start, size);
   }
   Mapping(const Mapping&) = delete;
   Mapping& operator=(const Mapping&) = delete;
   ~Mapping() { munmap(pointer_to(whole_.begin), whole_.size()); }
 
+  [[nodiscard]] Region whole() const { return whole_; }
   // The next part, from the first page above the one before.
   Region carve(std::size_t size) {
     const Word begin = round_up(next_, system_page);

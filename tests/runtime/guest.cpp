@@ -1,5 +1,9 @@
 #include "tests/runtime/guest.hpp"
 
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <csignal>
 #include <fstream>
 #include <map>
 #include <stdexcept>
@@ -20,18 +24,19 @@ std::size_t statm_bytes(int column) {
 
 }  // namespace
 
-std::string assemble(std::string_view text) {
+std::string assemble(std::string_view text, bool metered) {
   SourceMap sources;
   NamedProgram named = parse_program(sources.add("guest.tal", text));
   talc::assembler::legalise(named.program);
   talc::assembler::minimise(named.program);
+  if (metered) talc::assembler::meter(named.program);
   return talc::assembler::write_object(named);
 }
 
-const std::string& guest_object(const std::string& name) {
-  static std::map<std::string, std::string> objects;
-  std::string& object = objects[name];
-  if (object.empty()) object = assemble(read_file(TAL_SOURCE_DIR "/tests/runtime/guests/" + name + ".tal"));
+const std::string& guest_object(const std::string& name, bool metered) {
+  static std::map<std::pair<std::string, bool>, std::string> objects;
+  std::string& object = objects[{name, metered}];
+  if (object.empty()) object = assemble(read_file(TAL_SOURCE_DIR "/tests/runtime/guests/" + name + ".tal"), metered);
   return object;
 }
 
@@ -64,10 +69,35 @@ Outcome Guest::attempt(std::string_view name, std::initializer_list<tal_value> a
   return outcome;
 }
 
+Outcome Guest::attempt_within(tal_call_limits limits, std::string_view name,
+                              std::initializer_list<tal_value> arguments) const {
+  Outcome outcome;
+  outcome.status =
+      tal_call_limited(find(name), arguments.begin(), arguments.size(), &limits, &outcome.value, &outcome.error);
+  return outcome;
+}
+
 tal_value Guest::call(std::string_view name, std::initializer_list<tal_value> arguments) const {
   const Outcome outcome = attempt(name, arguments);
   if (outcome.status != TAL_OK) throw std::runtime_error(outcome.message());
   return outcome.value;
+}
+
+int status_of_child(const std::function<int()>& body) {
+  const pid_t child = fork();
+  if (child == 0) {
+    std::signal(SIGALRM, SIG_DFL);
+    alarm(120);
+    _exit(body());
+  }
+  int status = 0;
+  waitpid(child, &status, 0);
+  return status;
+}
+
+std::int64_t setting(const char* name, std::int64_t otherwise) {
+  const char* const value = std::getenv(name);
+  return value == nullptr ? otherwise : std::stoll(value);
 }
 
 std::size_t resident_bytes() { return statm_bytes(1); }

@@ -4,6 +4,7 @@
 #include <doctest/doctest.h>
 
 #include <cstdint>
+#include <functional>
 #include <initializer_list>
 #include <memory>
 #include <string>
@@ -13,9 +14,9 @@
 
 namespace tal::tests {
 
-std::string assemble(std::string_view text);
+std::string assemble(std::string_view text, bool metered = false);
 // The object of guests/NAME.tal.
-const std::string& guest_object(const std::string& name);
+const std::string& guest_object(const std::string& name, bool metered = false);
 
 inline tal_value integer(std::int64_t value) { return {.integer = value}; }
 inline tal_value real(double value) { return {.real = value}; }
@@ -44,6 +45,8 @@ class Guest {
   // At the type that the module declares.
   [[nodiscard]] tal_export* find(std::string_view name) const;
   Outcome attempt(std::string_view name, std::initializer_list<tal_value> arguments = {}) const;
+  Outcome attempt_within(tal_call_limits limits, std::string_view name,
+                         std::initializer_list<tal_value> arguments = {}) const;
   // Throws if it fails.
   tal_value call(std::string_view name, std::initializer_list<tal_value> arguments = {}) const;
 
@@ -51,6 +54,12 @@ class Guest {
   tal_instance* instance = nullptr;
   Outcome start;
 };
+
+// The status that waitpid gives for a child that runs `body` and exits with its result. One that hangs is ended.
+int status_of_child(const std::function<int()>& body);
+
+// A number from the environment.
+std::int64_t setting(const char* name, std::int64_t otherwise);
 
 // From /proc/self/statm.
 std::size_t resident_bytes();

@@ -62,15 +62,6 @@ void tick_every(long microseconds) {
   setitimer(ITIMER_REAL, &timer, nullptr);
 }
 
-template <class Body>
-int status_of_child(Body body) {
-  const pid_t child = fork();
-  if (child == 0) _exit(body());
-  int status = 0;
-  waitpid(child, &status, 0);
-  return status;
-}
-
 }  // namespace
 
 TEST_CASE("each way of stopping is an error, and the instance goes on") {

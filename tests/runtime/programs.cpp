@@ -3,7 +3,7 @@
 
 #include "runtime/commands/run_object.hpp"
 #include "runtime/commands/whole_program.hpp"
-#include "runtime/trusted/standard/show.hpp"
+#include "runtime/explain/show.hpp"
 #include "tests/runtime/guest.hpp"
 #include "tests/support/console.hpp"
 
@@ -118,11 +118,11 @@ TEST_CASE("a machine fault that is no defined trap is status 70") {
   const std::string object = assemble("main: code[]{}. mov r1, 1000000; halt[int]");
   // ud2; int3; div ecx; mov eax, [rcx]; jmp rcx. Every register starts at 0.
   for (const std::string_view code : {"\x0F\x0B", "\xCC\xCC", "\xF7\xF1", "\x8B\x01", "\xFF\xE1"}) {
-    const auto module = std::make_shared<runtime::Module>(object);
+    const runtime::Loaded loaded(object);
     // NOLINTNEXTLINE(cppcoreguidelines-pro-type-const-cast): only so can unchecked code reach the loader
-    const_cast<Object&>(module->object()).text.replace(0, code.size(), code);
+    const_cast<Object&>(loaded.module->object()).text.replace(0, code.size(), code);
     Run program;
-    CHECK(runtime::run_module(module, "x.o", {.heap_bytes = mb}, program) == 70);
+    CHECK(runtime::run_module(loaded, "x.o", {.heap_bytes = mb}, program) == 70);
     CHECK(program.err.starts_with("x.o: internal error: machine fault"));
   }
 }

@@ -48,4 +48,17 @@ TEST_CASE("talrun's time limit ends a read that blocks") {
   CHECK((ran.status == 3 && ran.err.ends_with("trap: out of time\n")));
 }
 
+TEST_CASE("talrun's time limit covers reading the object, and printing the result") {
+  CHECK(with_object(answer, "mkfifo silent && talrun --timeout=0.01 - <> silent").status == 3);
+  // Forty cells, which print as 2⁴⁰.
+  const std::string shared = R"(
+      data tree = Leaf | Node<tree, tree>
+      main: code[]{}. mov r1, 0; mov r2, 40
+        .next: loop {r1: tree, r2}
+          malloc r3[tree, tree]; st r3[0], r1; st r3[1], r1; mov r1, r3; sub r2, r2, 1; bnz r2, .next
+          halt[tree])";
+  CHECK(with_object(shared, "talrun --timeout=0.005 x.o > /dev/null") == Ran{3, "", "x.o: trap: out of time\n"});
+  CHECK(with_object(shared, "ulimit -d 16000; talrun --max-heap=1 --max-stack=1 x.o | tail -c 4").out == "...\n");
+}
+
 }  // namespace tal::tests

@@ -6,7 +6,7 @@
 #include <array>
 #include <bit>
 
-#include "runtime/trusted/standard/show.hpp"
+#include "runtime/explain/show.hpp"
 
 namespace talc {
 namespace {

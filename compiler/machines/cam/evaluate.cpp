@@ -10,7 +10,7 @@
 #include "compiler/calculi/core/values.hpp"
 #include "compiler/machines/cam/code.hpp"
 #include "compiler/machines/cam/machine.hpp"
-#include "runtime/trusted/standard/show.hpp"
+#include "runtime/explain/show.hpp"
 
 namespace talc::cam {
 namespace {

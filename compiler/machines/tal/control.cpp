@@ -5,7 +5,7 @@
 
 #include "compiler/machines/tal/machine.hpp"
 #include "compiler/machines/tal/snapshot.hpp"
-#include "runtime/trusted/standard/show_typed.hpp"
+#include "compiler/machines/tal/typed_look.hpp"
 #include "verifier/trusted/syntax/abi.hpp"
 
 namespace talc::machine {

@@ -5,7 +5,7 @@
 #include <bit>
 
 #include "compiler/machines/tal/machine.hpp"
-#include "runtime/trusted/standard/show.hpp"
+#include "runtime/explain/show.hpp"
 
 namespace talc::machine {
 namespace {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <bit>
 
-#include "runtime/trusted/standard/show.hpp"
+#include "runtime/explain/show.hpp"
 
 namespace talc::machine {
 namespace {

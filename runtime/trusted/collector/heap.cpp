@@ -16,8 +16,13 @@ constexpr std::size_t least_growth = 3 * megabyte_words;
 constexpr std::size_t worthwhile_run = 48;
 constexpr unsigned length_bits = 16;
 
-// The medium sizes are 5, 6, 7 and 8 times each power of two from 4.
+// The medium sizes are 5, 6, 7 and 8 times each power of two from 4. From 128 words on they have a cache line more.
+// That holds an array's length beside a round number of elements, and spreads a matrix's rows over the cache's sets.
+constexpr std::size_t first_padded = 128;
+constexpr std::size_t line_words = 8;
+
 std::size_t class_of(std::size_t words, bool scanned) {
+  if (words > first_padded) words = std::max(first_padded, words - line_words);
   std::size_t rank = words - 1;
   if (words > abi::max_small) {
     const std::size_t shift = std::bit_width(words - 1) - 3;
@@ -28,7 +33,9 @@ std::size_t class_of(std::size_t words, bool scanned) {
 
 std::size_t cell_words_of(std::size_t size_class) {
   const std::size_t rank = size_class / 2;
-  return rank < abi::max_small ? rank + 1 : (5 + rank % 4) << ((rank - abi::max_small) / 4 + 2);
+  if (rank < abi::max_small) return rank + 1;
+  const std::size_t words = (5 + rank % 4) << ((rank - abi::max_small) / 4 + 2);
+  return words < first_padded ? words : words + line_words;
 }
 
 // The shortest span that wastes at most an eighth.
@@ -60,19 +67,22 @@ void fill_words(Word* words, std::size_t count, Word fill) {
   std::fill_n(words, count, fill);
 }
 
-[[noreturn]] void out_of_heap(const Space& space) {
-  throw Stop(Reason::Heap, "out of memory: the heap is limited to " +
-                               std::to_string(divide_up(8 * space.capacity(), megabyte)) + " MB");
-}
-
 }  // namespace
 
-Heap::Heap(std::size_t fixed_bytes, const Limits& limits, const Deadline& deadline, const Roots& roots)
+void Heap::out_of_heap() const {
+  throw Stop(Reason::Heap,
+             "out of memory: the heap is limited to " + std::to_string(divide_up(limit_bytes_, megabyte)) + " MB");
+}
+
+Heap::Heap(std::size_t fixed_bytes, const Limits& limits, bool frugal, const Deadline& deadline, const Roots& roots)
     : space_(fixed_bytes, limits.heap_bytes),
       deadline_(deadline),
       roots_(roots),
       small_runs_(pointer_to<Run>(space_.fixed().begin + (abi::cursor(0) - abi::cards)), abi::size_classes),
       collect_always_(limits.collect_always),
+      frugal_(frugal),
+      limit_bytes_(limits.heap_bytes / page_bytes * page_bytes),
+      marker_(space_, deadline),
       nursery_(first_nursery),
       old_limit_(least_growth) {}
 
@@ -87,11 +97,16 @@ Page& Heap::new_span(const Page& shape) {
   Page* span = space_.take(shape);
   for (const bool full : {false, true}) {
     if (span != nullptr) break;
+    if (frugal_ && filled_ && since_full_ + allocated_ < space_.capacity() / 64) {
+      filled_ = false;  // the host may let something go before the next try
+      out_of_heap();
+    }
     collect(full);
+    filled_ = filled_ || full;
     span = partial_span(shape.size_class);
     if (span == nullptr) span = space_.take(shape);
   }
-  if (span == nullptr) out_of_heap(space_);
+  if (span == nullptr) out_of_heap();
   return *span;
 }
 
@@ -152,7 +167,7 @@ void Heap::refill(std::size_t size_class) {
 }
 
 Word* Heap::allocate_large(std::size_t words, bool scanned, Word fill) {
-  if (words > space_.capacity()) out_of_heap(space_);
+  if (words > space_.capacity()) out_of_heap();
   collect_if_due(words);
   const auto pages = static_cast<std::uint32_t>(divide_up(words, page_words));
   Page* const span = &new_span(
@@ -163,7 +178,7 @@ Word* Heap::allocate_large(std::size_t words, bool scanned, Word fill) {
   allocated_ += words;
   Word* const object = space_.words() + span->first_word();
   for (std::size_t i = 0; i < pages; ++i) {
-    deadline_.check();
+    if (i % 16 == 15) deadline_.check();
     if (fill != 0 || span[i].stale) fill_words(object + i * page_words, page_words, fill);
   }
   return object;
@@ -187,11 +202,6 @@ Word* Heap::allocate(std::size_t words, bool scanned, Word first, Word rest) {
   return object;
 }
 
-void Heap::remember(std::span<const Word> written) {
-  if (written.empty()) return;
-  std::fill(space_.card(address_of(&written.front())), space_.card(address_of(&written.back())) + 1, 1);
-}
-
 void Heap::drop_runs() {
   std::ranges::fill(small_runs_, Run{});
   medium_runs_ = {};
@@ -207,6 +217,7 @@ void Heap::distrust() {
 
 // Garbage that is old is found when the old would otherwise grow past their limit, or when much time has gone by.
 void Heap::collect_if_due(std::size_t wanted) {
+  finish_collection();
   if (!collect_always_ && allocated_ + wanted < nursery_) return;
   const std::size_t patience = collect_always_ ? 8 * page_words + 64 * old_ : 64 * old_limit_;
   collect(old_ + promoted_ + wanted > old_limit_ || since_full_ > patience);
@@ -227,21 +238,36 @@ void Heap::forget_ages() {
 }
 
 void Heap::collect(bool full) {
-  full = full || full_due_;
-  // If this collection is cut short, the next one must start afresh.
+  full_ = full || full_due_;
   distrust();
-  if (full) forget_ages();
-  Marker marker(space_, deadline_);
-  marker.scan_cards(roots_.statics());
-  if (full) marker.scan_roots(roots_.statics());
-  roots_.scan_roots(marker);
-
-  const std::size_t before = old_;
-  for (Page* const span : young_) sweep(*span, full);
-  promoted_ = full ? 0 : old_ - std::min(old_, before);
-  young_.clear();
+  if (full_) {
+    forget_ages();
+    remember(roots_.statics());
+  }
   full_due_ = false;
-  plan(full, marker.roots());
+  collecting_ = true;
+  swept_ = 0;
+  old_before_ = old_;
+  finish_collection();
+}
+
+// Only the roots can have changed since it began, so only they are scanned again.
+void Heap::finish_collection() {
+  if (!collecting_) return;
+  if (swept_ == 0) {
+    marker_.take_root_count();
+    marker_.scan_pending(roots_.statics());
+    roots_.scan_roots(marker_);
+    marker_.finish(roots_.statics());
+  }
+  while (swept_ < young_.size()) {
+    sweep(*young_[swept_++], full_);
+    if (swept_ % 1024 == 0) deadline_.check();
+  }
+  promoted_ = full_ ? 0 : old_ - std::min(old_, old_before_);
+  young_.clear();
+  collecting_ = false;
+  plan(full_, marker_.take_root_count() + (full_ ? roots_.statics().size() : 0));
 }
 
 // A span that is not worth reusing counts as all old, which brings the next full collection nearer. That one
@@ -279,6 +305,7 @@ void Heap::plan(bool full, std::size_t roots) {
   since_full_ = full ? 0 : since_full_ + allocated_;
   allocated_ = 0;
   if (!full) return;
+  filled_ = false;
   old_limit_ = old_ + std::max(least_growth, (old_ + roots) * 3 / 4);
   space_.give_back(2 * (old_limit_ - old_ + std::max(nursery_, usual_nursery)) / page_words);
 }

@@ -29,8 +29,9 @@ class Roots {
 // A marked cell is old, and the rest are young or free. Whatever allocates may throw Stop.
 class Heap {
  public:
-  // The fixed region is for the context block and the statics.
-  Heap(std::size_t fixed_bytes, const Limits& limits, const Deadline& deadline, const Roots& roots);
+  // The fixed region is for the context block and the statics. A `frugal` heap is out of
+  // memory as soon as collecting it frees little, so that the work stays in proportion to what is allocated.
+  Heap(std::size_t fixed_bytes, const Limits& limits, bool frugal, const Deadline& deadline, const Roots& roots);
 
   [[nodiscard]] const Space& space() const { return space_; }
   // For each class, the address of the next run in its span, or 0. That run's first word holds its
@@ -42,16 +43,20 @@ class Heap {
   // A young object of at least one word: `first`, and then `rest` in every other word.
   Word* allocate(std::size_t words, bool scanned, Word first, Word rest);
   // The barrier, for many words at once.
-  void remember(std::span<const Word> written);
+  void remember(std::span<const Word> written) const { space_.dirty(written); }
   // Makes the heap safe after code has been stopped at an unknown point.
   void distrust();
+  // A collection that the deadline cuts short goes on where it stopped. No guest code may run until it has finished.
+  [[nodiscard]] bool collecting() const { return collecting_; }
+  void finish_collection();
 
  private:
   // Above the small classes come four sizes to each doubling, up to this one. Then an object has its own span.
-  static constexpr std::size_t max_medium = 8192;
+  static constexpr std::size_t max_medium = 8192 + 8;
   static constexpr std::size_t classes = abi::size_classes + std::size_t{2} * 4 * 9;
   static constexpr std::uint8_t large = classes;
 
+  [[noreturn]] void out_of_heap() const;
   Run& run_of(std::size_t size_class);
   Page& new_span(const Page& shape);
   Word* allocate_large(std::size_t words, bool scanned, Word fill);
@@ -70,6 +75,9 @@ class Heap {
   const Roots& roots_;
   const std::span<Run> small_runs_;  // in the context, where checked code moves through them by itself
   const bool collect_always_;
+  const bool frugal_;
+  const std::size_t limit_bytes_;
+  Marker marker_;
 
   std::array<Run, classes - abi::size_classes> medium_runs_{};
   std::array<Word, classes> next_runs_{};
@@ -84,6 +92,13 @@ class Heap {
   std::size_t old_limit_;     // a full collection is due past this
   std::size_t since_full_ = 0;
   bool full_due_ = false;
+  bool filled_ = false;  // whether the last full collection came because the heap was full
+
+  // The collection in progress.
+  bool collecting_ = false;
+  bool full_ = false;
+  std::size_t swept_ = 0;  // of young_
+  std::size_t old_before_ = 0;
 };
 
 }  // namespace tal::runtime

@@ -2,15 +2,28 @@
 
 #include <algorithm>
 
+#include "runtime/trusted/limits.hpp"
+#include "runtime/trusted/stop.hpp"
+
 namespace tal::runtime {
 
-// The tables take well under a sixteenth of what they describe.
+// The fixed region's first megabyte is free, and the rest comes out of the heap's limit.
+std::size_t Space::pages_within(std::size_t fixed_bytes, std::size_t heap_bytes) {
+  const std::size_t charged = fixed_bytes - std::min(fixed_bytes, megabyte);
+  if (charged <= heap_bytes) return (heap_bytes - charged) / page_bytes;
+  throw Stop(Reason::Heap, "out of memory: the object's statics take " +
+                               std::to_string(divide_up(fixed_bytes, megabyte)) + " MB, and the heap is limited to " +
+                               std::to_string(divide_up(heap_bytes, megabyte)) + " MB");
+}
+
+// The tables and the mark stack take well under a sixteenth of what they describe.
 Space::Space(std::size_t fixed_bytes, std::size_t heap_bytes)
-    : limit_(heap_bytes / page_bytes),
-      mapping_(fixed_bytes + 3 * heap_bytes + (fixed_bytes + 2 * heap_bytes) / 16 + huge_page) {
+    : limit_(pages_within(fixed_bytes, heap_bytes)),
+      mapping_(fixed_bytes + 2 * heap_bytes + (fixed_bytes + 2 * heap_bytes) / 16 + megabyte) {
+  need_mapped(mapping_.whole().protect(PROT_READ | PROT_WRITE));
   const std::size_t count = 2 * limit_;
   fixed_bytes = round_up(fixed_bytes, page_bytes);
-  mark_stack_ = mapping_.carve(limit_ * page_bytes);
+  mark_stack_ = mapping_.carve(page_bytes + limit_ * page_bytes / 64);
   pages_ = mapping_.carve(count * sizeof(Page));
   marks_ = mapping_.carve(count * page_words / 8);
   cards_ = mapping_.carve((fixed_bytes + count * page_bytes) >> abi::card_shift);

@@ -1,6 +1,7 @@
 // The heap's memory: pages grouped into spans of equal cells, with their mark bits and cards.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <bit>
 
@@ -47,16 +48,19 @@ class Space {
   [[nodiscard]] Region fixed() const { return fixed_; }
   [[nodiscard]] Word* words() const { return pointer_to(heap_.begin); }
   [[nodiscard]] std::size_t capacity() const { return limit_ * page_words; }
+  [[nodiscard]] std::size_t taken_bytes() const { return taken_ * page_bytes; }
   // No page from here on has ever been used.
   [[nodiscard]] std::size_t used_pages() const { return used_pages_; }
   [[nodiscard]] Page* pages() const { return pointer_to<Page>(pages_.begin); }
   [[nodiscard]] Word* marks() const { return pointer_to(marks_.begin); }
-  // Room for an entry for every word.
   [[nodiscard]] Region mark_stack() const { return mark_stack_; }
   // What the barrier adds to a shifted address.
   [[nodiscard]] Word card_bias() const { return cards_.begin - (fixed_.begin >> abi::card_shift); }
   [[nodiscard]] std::uint8_t* card(Word address) const {
     return pointer_to<std::uint8_t>(card_bias() + (address >> abi::card_shift));
+  }
+  void dirty(std::span<const Word> words) const {
+    if (!words.empty()) std::fill(card(address_of(&words.front())), card(address_of(&words.back())) + 1, 1);
   }
 
   // The lowest free pages that hold `shape.pages`, now a span of that shape, or null at the limit.
@@ -66,6 +70,7 @@ class Space {
   void give_back(std::size_t spare);
 
  private:
+  static std::size_t pages_within(std::size_t fixed_bytes, std::size_t heap_bytes);
   std::size_t find_hole(std::size_t count);
 
   // In pages. There are addresses for twice the limit, so that holes seldom keep a large object out.

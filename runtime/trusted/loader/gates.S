@@ -12,16 +12,18 @@
 \name:
 .endm
 
-// Applies `move` to r1 … r13 and f1 … f15 and ft, with their places in a Registers at `base`.
-.macro  each_register move, base
+// Apply `move` to r1 … r13, and to ft and f1 … f15, with their places from `base + start` on.
+.macro  each_word move, base
         .set place, 8
         .irp reg, rax, rdi, rsi, rdx, rcx, r8, r9, r10, rbx, rbp, r12, r13, r14
         \move mov, \reg, \base
         .set place, place + 8
         .endr
-        .set place, 8 * 16
+.endm
+.macro  each_float move, op, base, start
+        .set place, \start
         .irp n, 15, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14
-        \move movsd, xmm\n, \base
+        \move \op, xmm\n, \base
         .set place, place + 8
         .endr
 .endm
@@ -47,22 +49,18 @@
 #define DEFAULT_MXCSR 0x1F80
 #define MXCSR_CONTROL 0xFFC0
 
-// Its frame: the host's MXCSR, a mark if that has to be restored, its x87 modes, and the outer call's two stacks.
+// Its frame: the host's MXCSR, a mark if that has to be restored, and its x87 modes.
 entry tal_enter
         .cfi_startproc
-        stmxcsr [rsp - 72]
+        stmxcsr [rsp - 56]
         .irp reg, rbx, rbp, r12, r13, r14, r15
         push \reg
         .cfi_adjust_cfa_offset 8
         .cfi_rel_offset \reg, 0
         .endr
-        sub rsp, 24
-        .cfi_adjust_cfa_offset 24
+        sub rsp, 8
+        .cfi_adjust_cfa_offset 8
         mov r15, rdi
-        mov rax, [r15 + TAL_HOST_STACK]
-        mov rcx, [r15 + TAL_GUEST_STACK]
-        mov [rsp + 8], rax
-        mov [rsp + 16], rcx
         mov [r15 + TAL_HOST_STACK], rsp
         // Guests round to nearest and mask every float exception, whatever the host does.
         mov eax, [rsp]
@@ -75,7 +73,10 @@ entry tal_enter
         fldcw [rip + default_x87]
 1:      mov [r15 + TAL_RESULTS], rsi
         mov r11, rdx
-        each_register load, r11
+        test cl, cl
+        jz 2f
+        each_float load, movsd, r11, 8*16
+2:      each_word load, r11
         .cfi_undefined rip
         .globl tal_gates_begin
         .hidden tal_gates_begin
@@ -84,25 +85,21 @@ tal_gates_begin:
         call [r15 + TAL_RESULTS]
         mov [r15 + TAL_RESULTS], rax
         movsd [r15 + TAL_RESULTS + 8], xmm0
-        mov eax, 1
+        setc al
 .Lleave:
         mov rsp, [r15 + TAL_HOST_STACK]
         cmp dword ptr [rsp + 4], 0
         je 1f
         ldmxcsr [rsp]
         fldcw [rsp + 6]
-1:      mov rcx, [rsp + 8]
-        mov rdx, [rsp + 16]
-        mov [r15 + TAL_HOST_STACK], rcx
-        mov [r15 + TAL_GUEST_STACK], rdx
-        add rsp, 24
+1:      add rsp, 8
         .irp reg, r15, r14, r13, r12, rbp, rbx
         pop \reg
         .endr
         ret
 
 entry tal_abandon
-        xor eax, eax
+        mov eax, 2
         jmp .Lleave
 
 // Moves to the span's next run if there is one, as Heap::refill would.
@@ -160,22 +157,43 @@ entry tal_uncaught_gate
         push TAL_GATE_UNCAUGHT
         jmp .Lgate
 
+entry tal_refuel_gate
+        push TAL_GATE_REFUEL
+        jmp .Lgate
+
+entry tal_stack_full_gate
+        push TAL_GATE_STACK_FULL
+        jmp .Lgate
+
 entry tal_allocate_gate
         push TAL_GATE_ALLOCATE
 // Completes a GateFrame, and afterwards takes every register back from it.
 .Lgate:
-        sub rsp, 8 * 32
+        sub rsp, 8 * 48
         mov [rsp], r11
-        each_register store, rsp
+        each_word store, rsp
+        each_float store, movsd, rsp, 8*16
+        cmp qword ptr [rsp + 8 * 48], TAL_GATE_HOST
+        je .Lhost
+        each_float store, movhps, rsp, 8*32
         on_host_stack tal_on_gate
-        each_register load, rsp
+        each_word load, rsp
+        each_float load, movsd, rsp, 8*16
+        each_float load, movhps, rsp, 8*32
         mov r11, [rsp]
-        cmp qword ptr [rsp + 8 * 32], TAL_GATE_REFILL
-        lea rsp, [rsp + 8 * 33]
+        cmp qword ptr [rsp + 8 * 48], TAL_GATE_REFILL
+        lea rsp, [rsp + 8 * 49]
         clc
         je 1f
         ret
 1:      ret 8
+// No register but the result outlives a call.
+.Lhost:
+        on_host_stack tal_on_gate
+        mov rax, [rsp + 8]
+        movsd xmm0, [rsp + 8 * 17]
+        add rsp, 8 * 49
+        ret
 
 entry tal_service_gates
         .set service, 0

@@ -1,10 +1,14 @@
 #include "runtime/trusted/loader/instance.hpp"
 
+#include <sys/syscall.h>
+#include <unistd.h>
+
 #include <algorithm>
 #include <cstring>
 #include <utility>
 
 #include "runtime/trusted/loader/services.hpp"
+#include "runtime/trusted/printable.hpp"
 
 namespace tal::runtime {
 namespace {
@@ -25,10 +29,20 @@ std::vector<Grant> resolve(std::span<const Port> imports, std::span<const Grant>
   return resolved;
 }
 
-Limits bounded(Limits limits) {
+Limits bounded(Limits limits, const Module& module) {
+  if (!(limits.seconds >= 0)) throw Stop(Reason::Mismatch, "the time limit is negative or not a number");
+  if (limits.fuel != 0 && !module.metered()) throw Stop(Reason::Mismatch, "fuel can limit only a metered object");
   limits.heap_bytes = std::min(limits.heap_bytes, max_limit);
   limits.stack_bytes = std::min(limits.stack_bytes, max_limit);
   return limits;
+}
+
+// A guest is abandoned without its returns, which a shadow stack would take for an attack.
+void refuse_shadow_stack() {
+  constexpr int ask_status = 0x5005;  // ARCH_SHSTK_STATUS
+  unsigned long features = 1;
+  if (syscall(SYS_arch_prctl, ask_status, &features) == 0 && (features & 1U) != 0)
+    throw SystemRefusal(SystemRefusal::Step::ShadowStack);
 }
 
 Word gate_address(void (&gate)()) { return reinterpret_cast<Word>(&gate); }
@@ -37,18 +51,22 @@ Word gate_address(void (&gate)()) { return reinterpret_cast<Word>(&gate); }
 
 Instance::Instance(std::shared_ptr<const Module> module, std::span<const Grant> grants, const Limits& limits)
     : module_(std::move(module)),
+      limits_(bounded(limits, *module_)),
+      metered_(module_->metered()),
       imports_(resolve(module_->imports(), grants)),
-      sandbox_(module_->object(), bounded(limits).stack_bytes),
-      heap_(Context::bias + static_cast<std::size_t>(module_->object().layout.end), bounded(limits), sandbox_.deadline,
+      deadline_(limits.seconds, !metered_),
+      sandbox_(*module_, limits_.stack_bytes, deadline_),
+      heap_(Context::bias + static_cast<std::size_t>(module_->object().layout.end), limits_, metered_, deadline_,
             *this),
       context_(*new (pointer_to(heap_.space().fixed().begin)) Context{}),
-      running_{&sandbox_, context_.r15()},
-      debug_symbols_(*module_, sandbox_.text()) {
+      meter_(context_.fuel, metered_, deadline_),
+      running_{&sandbox_, context_.r15()} {
+  refuse_shadow_stack();
   for (const Grant& grant : imports_) pure_imports_.push_back(grant.pure);
   fill_context();
+  if (metered_) return;
   install_fault_handlers();
-  prepare_thread();
-  if (limits.seconds > 0) watch_.emplace(sandbox_, limits.seconds);
+  if (limits.seconds > 0) watch_.emplace(sandbox_, deadline_, held_);
 }
 
 // Laying out
@@ -71,8 +89,11 @@ void Instance::fill_context() {
   context_.uncaught = gate_address(tal_uncaught_gate);
   for (std::size_t i = 0; i < service_count; ++i)
     context_.services.at(i) = gate_address(tal_service_gates) + i * TAL_SERVICE_GATE_SIZE;
+  context_.refuel = gate_address(tal_refuel_gate);
+  context_.stack_full = gate_address(tal_stack_full_gate);
+  context_.stack_limit = sandbox_.stack().begin;
   context_.next_runs = heap_.next_runs();
-  context_.guest_stack = sandbox_.stack_top();
+  context_.guest_stack = sandbox_.stack().end;
   context_.instance = this;
   context_.pure_imports = pure_imports_.data();
 
@@ -93,100 +114,49 @@ std::span<const Word> Instance::statics() const {
 }
 
 void Instance::scan_roots(Marker& marker) const {
-  marker.scan_roots(Region{context_.guest_stack, sandbox_.stack_top()}.words());
+  marker.scan_roots(Region{context_.guest_stack, sandbox_.stack().end}.words());
   marker.scan_roots({in_context(abi::overflow), module_->object().layout.overflow_registers});
-  marker.scan_roots(pinned);
-  marker.scan_roots({&last_result, 1});
-  for (const auto& entry : held) marker.scan_roots({&entry.second.word, 1});
+  marker.scan_roots({&last_result.word, 1});
+  for (const Handles::Slot& slot : handles.slots()) {
+    if (slot.handle != 0) marker.scan_roots({&slot.value.word, 1});
+  }
 }
 
 Word Instance::new_bytes(std::string_view contents) {
   const Word object = allocate_bytes(heap_, contents.size());
-  std::ranges::copy(contents, bytes_at(object).begin());
+  deadline_.in_pieces(contents.size(), [&](std::size_t start, std::size_t count) {
+    contents.copy(bytes_at(object).data() + start, count, start);
+  });
   return object;
 }
 
-// From the host to the guest
-
-void Instance::check_thread() {
-  if (!this_thread.prepared) prepare_thread();
-  if (this_thread.depth > 0 && !host_stack_has_room())
-    throw Stop(Reason::Stack, "stack overflow: calls between the guest and the host nest too deeply");
-}
-
-// A fault, a limit or a lack of memory can strike in the middle of the heap's work. Other failures come between.
-void Instance::rethrow_failure() {
-  const std::exception_ptr failure = std::exchange(failure_, nullptr);
-  const auto recover = [&] {
-    heap_.distrust();
-    if (calls_ == 0) sandbox_.reset_stack();
-  };
-  if (!failure) {
-    recover();
-    throw sandbox_.cause();
-  }
-  try {
-    std::rethrow_exception(failure);
-  } catch (const Stop& stop) {
-    if (stop.reason >= Reason::Time) recover();
-    throw;
-  } catch (const std::bad_alloc&) {
-    recover();
-    throw;
-  }
-}
-
-Typed<Word> Instance::run_main() {
-  const Program& program = module_->object().program;
-  if (enter(program.blocks[index(program.main)].span.begin)) throw Stop(Reason::Fault, "main returned");
-  return *std::exchange(halted_, std::nullopt);
-}
-
-void Instance::halted_early() {
-  halted_.reset();
-  throw Stop(Reason::Exit, "the guest halted instead of returning");
-}
-
-// From the guest to the host
-
-void Instance::call_import(Registers& registers) {
-  const std::size_t import = registers[number(rt)];
-  const Port& port = module_->imports()[import];
-  // A call back into the guest may overwrite the overflow registers.
-  const Pins pins(*this);
-  std::array<Word, max_parameters> arguments;  // NOLINT(cppcoreguidelines-pro-type-member-init)
-  std::size_t count = 0;
-  for (const Parameter& parameter : port.parameters) {
-    arguments[count++] = place(registers, parameter.reg);
-    if (is_overflow(parameter.reg)) pinned.push_back(arguments[count - 1]);
-  }
-  this_thread.running = nullptr;
-  registers[number(port.result.reg)] = imports_[import].call(*this, port, {arguments.data(), count});
-  if (watch_) Watch::ensure_started();  // the host function may have forked
-  this_thread.running = &running_;
-}
+// Gates
 
 bool Instance::on_gate(GateFrame& frame) {
-  const auto final_value = [&] {
-    return Typed<Word>{frame.registers[number(r1)], module_->object().type_table[frame.registers[number(rt)]]};
-  };
   switch (frame.gate) {
     case Gate::Refill:
       heap_.refill(frame.operand);
       return true;
     case Gate::Allocate:
+      meter_.charge(frame.operand);
       frame.operand = address_of(heap_.allocate(frame.operand, true, 0, 0));
       return true;
     case Gate::Host:
-      call_import(frame.registers);
+      call_import();
       return true;
+    case Gate::Refuel:
+      meter_.refuel();
+      return true;
+    case Gate::StackFull:
+      throw sandbox_.overflow();
     case Gate::Halt:
-      halted_ = final_value();
-      return false;
     case Gate::Uncaught:
       break;
   }
-  throw Stop(Reason::Exception, module_->show_exception(final_value().word, final_value().type));
+  const TypeId type = module_->object().type_table[frame.registers[number(rt)]];
+  (frame.gate == Gate::Halt ? halted_ : uncaught_) = Value{frame.registers[number(r1)], &module_->host_type(type)};
+  stopped_at_ = position_at_gate();
+  return false;
 }
 
 // No exception may unwind into a gate.
@@ -195,16 +165,19 @@ bool tal_on_gate(Instance* instance, GateFrame* frame) noexcept {
     return instance->on_gate(*frame);
   } catch (...) {
     instance->failure_ = std::current_exception();
+    instance->stopped_at_ = instance->position_at_gate();
     return false;
   }
 }
 
 bool tal_on_service(Instance* instance, Word* arguments, Service service) noexcept {
   try {
-    arguments[0] = serve(instance->heap_, instance->sandbox_.deadline, service, arguments);
+    arguments[0] = serve(instance->heap_, instance->deadline_, instance->meter_, service, arguments);
     return true;
   } catch (...) {
+    constexpr std::size_t pushed = 5;
     instance->failure_ = std::current_exception();
+    instance->stopped_at_ = {arguments[pushed] - 1, address_of(arguments + pushed + 1)};
     return false;
   }
 }

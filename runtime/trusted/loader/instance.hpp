@@ -1,17 +1,16 @@
-// A module with its own code, stack, statics and heap. One thread uses it at a time.
+// A module with its own code, stack, statics and heap. proofs-notes/calls.md has the invariants of its calls.
 #pragma once
 
 #include <exception>
 #include <functional>
 #include <memory>
 #include <optional>
-#include <unordered_map>
 
 #include "runtime/trusted/loader/context.hpp"
-#include "runtime/trusted/loader/debugger.hpp"
+#include "runtime/trusted/loader/handles.hpp"
+#include "runtime/trusted/loader/meter.hpp"
 #include "runtime/trusted/loader/signals.hpp"
 #include "runtime/trusted/loader/watchdog.hpp"
-#include "runtime/trusted/standard/show_typed.hpp"
 
 namespace tal::runtime {
 
@@ -29,41 +28,83 @@ struct NotGranted : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+// Where a guest is, for debugging.
+struct Whereabouts {
+  std::optional<std::uint32_t> offset;  // in the text: of the instruction that was stopped, or of a call's last byte
+  std::span<const Word> stack;          // from that instruction's rsp to the start of the host's call
+  std::size_t missing = 0;              // words that come before those, and lie past the stack's end
+};
+
+// Only the thread that has the lock may use one, but for `interrupt` and what never changes.
 class Instance : private Roots {
  public:
-  // Runs nothing yet. Throws NotGranted or std::bad_alloc.
+  class Call;
+  class Suspension;
+
+  // Runs nothing yet. Throws NotGranted, Stop or std::bad_alloc.
   Instance(std::shared_ptr<const Module> module, std::span<const Grant> grants, const Limits& limits);
   Instance(const Instance&) = delete;
   Instance& operator=(const Instance&) = delete;
   virtual ~Instance() = default;
 
   [[nodiscard]] const Module& module() const { return *module_; }
+  [[nodiscard]] const Limits& limits() const { return limits_; }
+  [[nodiscard]] Region text() const { return sandbox_.text(); }
+  // Stops the calls in progress, and gives false if there is none. From any thread, or a signal handler.
+  bool interrupt();
+
+  [[nodiscard]] bool try_lock() { return !held_.exchange(true); }
+  void lock();
+  void unlock() { held_.store(false, std::memory_order_release); }
+
   [[nodiscard]] bool in_call() const { return calls_ > 0; }
+  [[nodiscard]] const Deadline& deadline() const { return deadline_; }
+  [[nodiscard]] Meter& meter() { return meter_; }
+  [[nodiscard]] Heap& heap() { return heap_; }
+  // For a grant with no argument in an overflow register.
+  [[nodiscard]] Whereabouts caller() const { return whereabouts(position_at_gate()); }
 
-  // Where an argument of the next call goes. Each must be given a word of its parameter's type.
+  // The rest is for the call that is running.
+
+  // Where an argument goes. Each must be given a word of its parameter's type.
   Word& argument(Reg reg) { return place(arguments_, reg); }
-  // These throw Stop, or what a grant threw, and the instance can be used again afterwards. The result
-  // lasts until the next allocation.
-  Typed<Word> run_main();
-  Word call(const Port& port) {
-    if (!enter(port.entry)) halted_early();
-    return port.result.reg == r1 ? context_.results[0] : context_.results[1];
-  }
+  // Keeps a word alive until the call ends, by putting it on the guest's stack.
+  Word pin(Word word);
   Word new_bytes(std::string_view contents);
+  // These throw Stop, or what a grant threw, and the instance can be used again afterwards.
+  Value run_main();
+  Word run(const Port& port, Word code) {
+    if (enter(code, port.floats) != Ending::Returned) throw_ending(port.raises);
+    return port.result.reg == r1 ? context_.results[0] : port.result.reg == Reg::None ? 0 : context_.results[1];
+  }
 
-  // Roots that the host keeps: by number, in the order of a stack, and until the next call.
-  std::unordered_map<std::uint64_t, Typed<Word>> held;
-  std::vector<Word> pinned;
-  Word last_result = 0;
+  // Roots that the host keeps: by number, and until the next call.
+  Handles handles;
+  Value last_result{};
+
+ protected:
+  // May put a stop into better words. `exception` is the one that nothing handled, if that is the reason.
+  virtual void explain(Stop& /*stop*/, const Value* /*exception*/, const Whereabouts& /*where*/) {}
 
  private:
-  friend class Timed;
   friend bool tal_on_gate(Instance* instance, GateFrame* frame) noexcept;
   friend bool tal_on_service(Instance* instance, Word* arguments, Service service) noexcept;
 
+  // A call that is in a host function, and how many words of the guest's stack are its own.
+  struct Suspended {
+    std::uint64_t serial;
+    std::size_t words;
+  };
+  // When calls are due, and the most fuel that may have been used.
+  struct Bound {
+    std::uint64_t serial = 0;
+    Nanoseconds due = never;
+    std::uint64_t fuel = UINT64_MAX;
+  };
+
+  // instance.cpp
   void scan_roots(Marker& marker) const override;
   [[nodiscard]] std::span<const Word> statics() const override;
-
   [[nodiscard]] Word* in_context(std::int32_t offset) const { return pointer_to(context_.r15()) + offset / 8; }
   [[nodiscard]] Word& place(Registers& registers, Reg reg) const {
     return number(reg) < first_overflow ? registers[number(reg)]
@@ -71,77 +112,97 @@ class Instance : private Roots {
   }
   [[nodiscard]] Word value_of(const Operand& field) const;
   void fill_context();
-
-  bool enter(std::uint32_t entry);
-  static void check_thread();
-  [[noreturn]] void halted_early();
-  [[noreturn]] void rethrow_failure();
+  [[nodiscard]] GateFrame& gate_frame() const { return *pointer_to<GateFrame>(context_.guest_stack); }
   bool on_gate(GateFrame& frame);
-  void call_import(Registers& registers);
 
-  std::shared_ptr<const Module> module_;
-  std::vector<Grant> imports_;
+  // calls.cpp
+  Ending enter(Word code, bool floats);
+  void check_nesting() const;
+  void prepare_to_run();
+  void catch_up();
+  void call_import();
+  void resume();
+  std::uint64_t add_bound(const CallLimits& limits);
+  void drop_bound(std::uint64_t serial);
+  void apply_bounds();
+  [[noreturn]] void throw_ending(const HostType* raises);
+  [[nodiscard]] Position position_at_gate() const;
+  [[nodiscard]] Whereabouts whereabouts(Position at) const;
+
+  const std::shared_ptr<const Module> module_;
+  const Limits limits_;
+  const bool metered_;
+  const std::vector<Grant> imports_;
   std::vector<PureFunction> pure_imports_;
+  std::atomic<bool> held_ = false;
+  Deadline deadline_;
   Sandbox sandbox_;
   Heap heap_;
   Context& context_;
+  Meter meter_;
   const Running running_;
-  DebugSymbols debug_symbols_;
   std::optional<Watch> watch_;
 
   Registers arguments_{};
   unsigned calls_ = 0;
-  // Why a gate abandoned the guest. With neither, the sandbox did.
-  std::optional<Typed<Word>> halted_;
+  Word base_ = 0;                     // the running call's words on the guest's stack end here
+  std::vector<Suspended> suspended_;  // in their order on the guest's stack, from its top
+  Bound outermost_;
+  std::vector<Bound> bounds_;  // of the other calls in progress that have their own
+  std::uint64_t serial_ = 0;
+
+  // Why a gate abandoned the guest, and where. With no reason, the sandbox did.
+  Ending ending_ = Ending::Returned;
+  std::optional<Value> halted_;
+  std::optional<Value> uncaught_;
   std::exception_ptr failure_;
+  Position stopped_at_;
 };
 
-// The time limit runs while one of these lives, and until the outermost call ends.
-class Timed {
+// Whatever the host does that may allocate or run code. Limits start with the first of these, and end with the last.
+class Instance::Call {
  public:
-  explicit Timed(Instance& instance) : instance_(instance) {
-    if (instance.watch_) Watch::ensure_started();
-    instance.sandbox_.deadline.start();
+  // If this throws, the destructor runs, since the constructor that it delegates to has finished.
+  Call(Instance& instance, const CallLimits* limits) : Call(instance) {
+    if (limits != nullptr) bound_ = instance.add_bound(*limits);
+    if (instance.watch_ && !instance.watch_->awake()) instance.watch_->wake();
   }
-  Timed(const Timed&) = delete;
-  Timed& operator=(const Timed&) = delete;
-  ~Timed() {
-    if (!instance_.in_call()) instance_.sandbox_.deadline.end();
+  Call(const Call&) = delete;
+  Call& operator=(const Call&) = delete;
+  ~Call() {
+    instance_.context_.guest_stack = instance_.base_;
+    if (bound_ != 0) instance_.drop_bound(bound_);
+    if (--instance_.calls_ == 0) instance_.deadline_.end();
   }
+
+ private:
+  explicit Call(Instance& instance) : instance_(instance) {
+    instance.base_ = instance.context_.guest_stack;
+    if (instance.calls_++ > 0) return;
+    instance.deadline_.start();
+    if (!instance.metered_) return;
+    instance.outermost_.fuel = instance.meter_.after(instance.limits_.fuel);
+    instance.meter_.allow_up_to(instance.outermost_.fuel);
+  }
+
+  Instance& instance_;
+  std::uint64_t bound_ = 0;
+};
+
+// While one lives the lock is free, and the host may do anything: make other calls, or move to another fibre or thread.
+// When it ends, its call is the running one again, though its words may have moved on the guest's stack.
+class Instance::Suspension {
+ public:
+  explicit Suspension(Instance& instance);
+  Suspension(const Suspension&) = delete;
+  Suspension& operator=(const Suspension&) = delete;
+  ~Suspension();
 
  private:
   Instance& instance_;
-};
-
-// False if the guest halted. This is the whole cost of a call, so it is inline.
-inline bool Instance::enter(std::uint32_t entry) {
-  ThreadState& thread = this_thread;
-  if (!thread.prepared || thread.depth > 0) check_thread();
-  const Timed timed(*this);
-
-  const unsigned outer = calls_++;
-  ++thread.depth;
-  thread.running = &running_;
-  const bool returned = tal_enter(running_.r15, sandbox_.text().begin + entry, &arguments_);
-  thread.running = nullptr;
-  --thread.depth;
-  calls_ = outer;
-
-  if (!returned && !halted_) rethrow_failure();
-  return returned;
-}
-
-// Unpins, when it ends, what was pinned since it began.
-class Pins {
- public:
-  explicit Pins(Instance& instance) : pinned_(instance.pinned), before_(pinned_.size()) {}
-  Pins(const Pins&) = delete;
-  Pins& operator=(const Pins&) = delete;
-  ~Pins() { pinned_.erase(pinned_.begin() + static_cast<std::ptrdiff_t>(before_), pinned_.end()); }
-
- private:
-  std::vector<Word>& pinned_;
-  std::size_t before_;
+  std::uint64_t serial_;
+  Word host_stack_;
+  HostFrame outer_frame_;
 };
 
 }  // namespace tal::runtime

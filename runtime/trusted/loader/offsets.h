@@ -19,3 +19,5 @@
 #define TAL_GATE_HOST 2
 #define TAL_GATE_HALT 3
 #define TAL_GATE_UNCAUGHT 4
+#define TAL_GATE_REFUEL 5
+#define TAL_GATE_STACK_FULL 6

@@ -1,4 +1,4 @@
-// The one lock on what all instances share: the fault handlers, the watchdog's list and the debugger's.
+// The lock on what all instances share: the fault handlers, and the debugger's list.
 #pragma once
 
 #include <pthread.h>

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
-#include "runtime/trusted/standard/show.hpp"
+#include "runtime/trusted/printable.hpp"
 
 namespace tal::runtime {
 namespace {
@@ -22,9 +22,9 @@ Item* checked_range(Word object, Word start, Word count) {
   return pointer_to<Item>(object + 8) + start;
 }
 
-// The arguments are from, start, to, start, count. Gives what was written.
+// The arguments are from, start, to, start, count.
 template <class Item>
-std::span<Item> copy_items(const Deadline& deadline, const Word* arguments) {
+void copy_items(Heap& heap, const Deadline& deadline, const Word* arguments) {
   const std::size_t total = arguments[4];
   const Item* const from = checked_range<Item>(arguments[0], arguments[1], total);
   Item* const to = checked_range<Item>(arguments[2], arguments[3], total);
@@ -32,8 +32,8 @@ std::span<Item> copy_items(const Deadline& deadline, const Word* arguments) {
   deadline.in_pieces(total, [&](std::size_t start, std::size_t count) {
     const std::size_t at = backwards ? total - start - count : start;
     std::memmove(to + at, from + at, count * sizeof(Item));
+    if constexpr (std::is_same_v<Item, Word>) heap.remember({to + at, count});
   });
-  return {to, total};
 }
 
 void fill_bytes(const Deadline& deadline, const Word* arguments) {
@@ -62,13 +62,42 @@ std::int64_t compare_strings(const Deadline& deadline, std::span<const char> lef
   throw Stop(Reason::Exit, "the guest exited with status " + std::to_string(byte), byte);
 }
 
+constexpr std::size_t max_static_words = std::size_t{1} << 27U;
+
+std::size_t words_handled(Service service, const Word* arguments) {
+  switch (service) {
+    case Service::NewArray:
+    case Service::NewScalars:
+      return arguments[0];
+    case Service::NewBytes:
+      return arguments[0] / 8;
+    case Service::CopyArray:
+      return arguments[4];
+    case Service::CopyBytes:
+      return arguments[4] / 8;
+    case Service::FillBytes:
+      return arguments[2] / 8;
+    case Service::CompareStrings:
+      return std::min(bytes_at(arguments[0]).size(), bytes_at(arguments[1]).size()) / 8;
+    case Service::EmptyArray:
+    case Service::Fail:
+    case Service::Exit:
+      break;
+  }
+  return 0;
+}
+
 }  // namespace
 
 Word allocate_bytes(Heap& heap, std::size_t length) {
   return address_of(heap.allocate(1 + divide_up(checked_length(length), 8), false, length, 0));
 }
 
-Word serve(Heap& heap, const Deadline& deadline, Service service, const Word* arguments) {
+Word serve(Heap& heap, const Deadline& deadline, Meter& meter, Service service, const Word* arguments) {
+  constexpr std::size_t fuel_for_a_call = 16;
+  // Nothing is longer than the heap and the object together, so a larger count is about to be refused.
+  const std::size_t words = words_handled(service, arguments);
+  meter.charge(fuel_for_a_call + (words <= heap.space().capacity() + max_static_words ? words : 0));
   const Word first = arguments[0];
   switch (service) {
     case Service::NewArray:
@@ -79,10 +108,10 @@ Word serve(Heap& heap, const Deadline& deadline, Service service, const Word* ar
     case Service::NewBytes:
       return allocate_bytes(heap, first);
     case Service::CopyArray:
-      heap.remember(copy_items<Word>(deadline, arguments));
+      copy_items<Word>(heap, deadline, arguments);
       return 0;
     case Service::CopyBytes:
-      copy_items<char>(deadline, arguments);
+      copy_items<char>(heap, deadline, arguments);
       return 0;
     case Service::FillBytes:
       fill_bytes(deadline, arguments);

@@ -1,11 +1,13 @@
 #include "runtime/trusted/loader/signals.hpp"
 
 #include <pthread.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <array>
 #include <cerrno>
 #include <memory>
+#include <thread>
 
 #include "runtime/trusted/limits.hpp"
 #include "runtime/trusted/loader/process_lock.hpp"
@@ -58,6 +60,15 @@ void forward(std::size_t level, int signal, siginfo_t* info, ucontext_t* machine
   }
 }
 
+// A crash reporter that displaced ours puts ours back, and raises the signal from within its handler. If ours
+// does nothing, the guest faults again, and is judged then.
+bool raised_again(const siginfo_t& info, const ucontext_t& machine) {
+  const Region signal_stack{address_of(machine.uc_stack.ss_sp),
+                            address_of(machine.uc_stack.ss_sp) + machine.uc_stack.ss_size};
+  const auto rsp = static_cast<Word>(machine.uc_mcontext.gregs[REG_RSP]);
+  return info.si_signo == SIGSEGV && info.si_code == SI_TKILL && info.si_pid == getpid() && signal_stack.holds(rsp);
+}
+
 // There is one for each displaced handler, so a host that saves ours and restores it gets back the chain that it had.
 template <std::size_t level>
 void on_fault(int signal, siginfo_t* info, void* state) {
@@ -65,7 +76,8 @@ void on_fault(int signal, siginfo_t* info, void* state) {
   const int saved_errno = errno;
   const Running* const running = this_thread.running;
   const bool ours =
-      running != nullptr && info->si_code > 0 && running->sandbox->handle(signal, *info, *machine, running->r15);
+      running != nullptr && (info->si_code > 0 ? running->sandbox->handle(signal, *info, *machine, running->r15)
+                                               : raised_again(*info, *machine));
   errno = saved_errno;
   if (!ours) forward(level, signal, info, machine);
 }
@@ -73,17 +85,22 @@ void on_fault(int signal, siginfo_t* info, void* state) {
 constexpr std::array<void (*)(int, siginfo_t*, void*), levels> our_handlers{
     on_fault<0>, on_fault<1>, on_fault<2>, on_fault<3>, on_fault<4>, on_fault<5>, on_fault<6>, on_fault<7>};
 
+std::size_t level_of(const Action& action) {
+  return static_cast<std::size_t>(std::ranges::find(our_handlers, action.sa_sigaction) - our_handlers.begin());
+}
+
+bool in_place(const Action& action) { return level_of(action) < levels && (action.sa_flags & SA_ONSTACK) != 0; }
+
 void displace(int signal, const Action& current) {
   Displaced& displaced = displaced_for(signal);
-  auto level = static_cast<std::size_t>(std::ranges::find(our_handlers, current.sa_sigaction) - our_handlers.begin());
-  const bool in_place = level < levels && (current.sa_flags & SA_ONSTACK) != 0;
+  std::size_t level = level_of(current);
   if (level == levels) {
     level = displaced.count;
     if (level == levels || (level > 0 && displaced.actions[level - 1].sa_handler == current.sa_handler)) --level;
     displaced.actions[level] = current;
   }
   displaced.count = level + 1;
-  if (in_place) return;
+  if (in_place(current)) return;
 
   Action ours{};
   ours.sa_sigaction = our_handlers[level];
@@ -101,8 +118,9 @@ bool blocks_faults(const Action& action) {
 class SignalStack {
  public:
   SignalStack() {
-    if (!mapping_.carve(system_page).protect(PROT_NONE)) throw std::bad_alloc();
-    stack_ = {pointer_to(mapping_.carve(megabyte).begin), 0, megabyte};
+    const Region usable{mapping_.whole().begin + system_page, mapping_.whole().end};
+    need_mapped(usable.protect(PROT_READ | PROT_WRITE));
+    stack_ = {pointer_to(usable.begin), 0, usable.size()};
   }
   SignalStack(const SignalStack&) = delete;
   SignalStack& operator=(const SignalStack&) = delete;
@@ -110,7 +128,7 @@ class SignalStack {
     stack_t current{};
     const stack_t none{nullptr, SS_DISABLE, 0};
     if (sigaltstack(nullptr, &current) == 0 && current.ss_sp == stack_.ss_sp) sigaltstack(&none, nullptr);
-    this_thread.prepared = false;
+    this_thread.reviews = 0;
   }
 
   void use() const {
@@ -136,20 +154,11 @@ const SignalStack& signal_stack() {
   return *stack.release();
 }
 
-Region thread_stack() {
-  pthread_attr_t attributes;
-  if (pthread_getattr_np(pthread_self(), &attributes) != 0) return {};
-  void* begin = nullptr;
-  std::size_t size = 0;
-  pthread_attr_getstack(&attributes, &begin, &size);
-  pthread_attr_destroy(&attributes);
-  return {address_of(begin), address_of(begin) + size};
-}
-
 }  // namespace
 
 void install_fault_handlers() {
   const std::lock_guard lock(process_mutex());
+  this_thread.reviews = 0;
   for (int signal = 1; signal < NSIG; ++signal) {
     Action action{};
     if (sigaction(signal, nullptr, &action) != 0) continue;
@@ -162,24 +171,28 @@ void install_fault_handlers() {
   }
 }
 
-void prepare_thread() {
+bool reclaim_faults() {
+  Action action{};
+  for (int tries = 0; tries < 1000; ++tries) {
+    if (sigaction(SIGSEGV, nullptr, &action) != 0 || in_place(action)) return true;
+    if (const std::unique_lock lock{process_mutex(), std::try_to_lock}) {
+      if (sigaction(SIGSEGV, nullptr, &action) == 0) displace(SIGSEGV, action);
+      return true;
+    }
+    std::this_thread::sleep_for(std::chrono::microseconds(10));
+  }
+  return false;
+}
+
+void review_thread() {
+  reclaim_faults();
   stack_t current{};
   if (sigaltstack(nullptr, &current) == 0 && (current.ss_flags & SS_DISABLE) != 0) signal_stack().use();
   sigset_t faults;
   sigemptyset(&faults);
   for (const int signal : fault_signals) sigaddset(&faults, signal);
   pthread_sigmask(SIG_UNBLOCK, &faults, nullptr);
-  this_thread.prepared = true;
-}
-
-bool host_stack_has_room() {
-  constexpr std::size_t margin = megabyte;
-  constexpr unsigned deepest = 4096;  // so that a guest can't fill a stack that has no limit
-  constexpr unsigned depth_on_unknown_stack = 16;
-  static thread_local const Region stack = thread_stack();
-  const Word here = address_of(__builtin_frame_address(0));
-  if (!stack.holds(here)) return this_thread.depth < depth_on_unknown_stack;
-  return this_thread.depth < deepest && here - stack.begin > std::min(margin, stack.size() / 2);
+  ++this_thread.reviews;
 }
 
 }  // namespace tal::runtime

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "runtime/trusted/loader/instance.hpp"
+#include "runtime/trusted/standard/standard.hpp"
 
 namespace tal::runtime {
 

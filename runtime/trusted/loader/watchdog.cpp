@@ -1,104 +1,142 @@
 #include "runtime/trusted/loader/watchdog.hpp"
 
 #include <pthread.h>
+#include <sched.h>
 
-#include <algorithm>
 #include <condition_variable>
-#include <memory>
+#include <cstring>
 #include <unordered_set>
-
-#include "runtime/trusted/loader/process_lock.hpp"
 
 namespace tal::runtime {
 
+// All under its mutex, which is held across a fork.
 struct Watch::Shared {
+  std::mutex mutex;
   std::condition_variable changed;
-  std::unordered_set<Watch*> watches;
-  Seconds period = Seconds::max();  // of the thread's present sleep
+  std::unordered_set<Watch*> awake;
+  std::size_t watches = 0;
+  Nanoseconds next_look = never;
+  std::optional<pthread_t> thread;
+  int priority = 0;  // the thread's, if it is a real-time one
 };
 
 // Never destroyed, because the thread is never joined.
 Watch::Shared& Watch::shared() {
   static Shared* const state = [] {
     const auto in_child = [] {
-      started_ = false;
+      for (Watch* const watch : shared().awake) watch->awake_ = false;
+      shared().thread.reset();
       std::construct_at(&shared().changed);
+      shared().mutex.unlock();
     };
     auto made = std::make_unique<Shared>();
-    if (pthread_atfork(nullptr, nullptr, in_child) != 0) throw std::bad_alloc();
+    if (pthread_atfork([] { shared().mutex.lock(); }, [] { shared().mutex.unlock(); }, in_child) != 0)
+      throw std::bad_alloc();
     return made.release();
   }();
   return *state;
 }
 
-Watch::Watch(Sandbox& sandbox, double seconds) : sandbox_(sandbox), limit_(seconds) {
-  const std::lock_guard lock(process_mutex());
-  shared().watches.insert(this);
-  if (period() < shared().period) {
-    shared().period = period();
-    shared().changed.notify_one();
-  }
+Watch::Watch(Sandbox& sandbox, const Deadline& deadline, const std::atomic<bool>& held)
+    : sandbox_(sandbox), deadline_(deadline), held_(held) {
+  const std::lock_guard lock(shared().mutex);
+  ++shared().watches;
 }
 
 Watch::~Watch() {
-  const std::lock_guard lock(process_mutex());
-  shared().watches.erase(this);
+  const std::lock_guard lock(shared().mutex);
+  shared().awake.erase(this);
+  if (--shared().watches == 0) shared().changed.notify_one();
 }
 
-// The thread starts with every signal blocked, so that none of the host's goes to it.
+void Watch::wake() {
+  Shared& state = shared();
+  const std::lock_guard lock(state.mutex);
+  if (!state.thread) start();
+  outrank_caller();
+  state.awake.insert(this);
+  recalled_ = false;
+  const Nanoseconds next = look(clock_now());
+  if (next >= state.next_look) return;
+  state.next_look = next;
+  state.changed.notify_one();
+}
+
+// The thread has every signal blocked, so that none of the host's goes to it. It takes neither the
+// processors nor the priority of whichever thread happens to start it, where the system allows that.
 void Watch::start() {
-  const std::lock_guard lock(process_mutex());
-  if (started_) return;
   sigset_t all;
   sigset_t previous;
   sigfillset(&all);
   pthread_sigmask(SIG_SETMASK, &all, &previous);
   pthread_t thread{};
-  const int failure = pthread_create(
-      &thread, nullptr,
-      [](void*) -> void* {
-        patrol();
-        return nullptr;
-      },
-      nullptr);
+  const auto run = [](void*) -> void* {
+    patrol();
+    return nullptr;
+  };
+  const int failure = pthread_create(&thread, nullptr, run, nullptr);
   pthread_sigmask(SIG_SETMASK, &previous, nullptr);
-  if (failure != 0) throw std::bad_alloc();
+  if (failure != 0) throw SystemRefusal(SystemRefusal::Step::Thread, failure);
+  cpu_set_t everywhere;
+  std::memset(&everywhere, 0xFF, sizeof everywhere);
+  pthread_setaffinity_np(thread, sizeof everywhere, &everywhere);
+  const sched_param ordinary{};
+  pthread_setschedparam(thread, SCHED_OTHER, &ordinary);
   pthread_setname_np(thread, "tal-watchdog");
   pthread_detach(thread);
-  started_ = true;
+  shared().thread = thread;
+  shared().priority = 0;
 }
 
-Watch::Seconds Watch::period() const { return std::clamp(limit_ / 20, Seconds(0.001), Seconds(0.1)); }
-
-// An interruption can cross with the end of a call and be undone, so it is repeated at every look.
-void Watch::look(Clock::time_point now) {
-  const std::uint64_t call = sandbox_.deadline.call;
-  if (call != seen_call_) {
-    seen_call_ = call;
-    seen_at_ = Clock::now();
-  } else if (call % 2 == 1 && now - seen_at_ >= limit_) {
-    sandbox_.deadline.overdue = call;
-    sandbox_.interrupt();
-  }
-}
-
-// The thread ends when it has been idle for a while, or it would keep a process alive after the host's last thread.
-void Watch::patrol() {
-  constexpr Seconds linger(0.2);
+// A real-time guest keeps every lesser thread off its processor.
+void Watch::outrank_caller() {
   Shared& state = shared();
-  std::unique_lock lock(process_mutex());
+  sched_param wanted{};
+  if (sched_getparam(0, &wanted) != 0 || wanted.sched_priority == 0 || wanted.sched_priority < state.priority) return;
+  ++wanted.sched_priority;
+  const int failure = pthread_setschedparam(*state.thread, SCHED_FIFO, &wanted);
+  if (failure == 0) state.priority = wanted.sched_priority;
+  cpu_set_t allowed;
+  if (failure != 0 && pthread_getaffinity_np(*state.thread, sizeof allowed, &allowed) == 0 && CPU_COUNT(&allowed) < 2)
+    throw SystemRefusal(SystemRefusal::Step::Priority, failure);
+}
+
+// Gives the time for the next look, or `never` if the watch has fallen asleep. A call takes the lock and then reads
+// `awake_`; this clears `awake_` and then reads the lock. So one of the two sees the other.
+Nanoseconds Watch::look(Nanoseconds now) {
+  awake_ = false;
+  const bool held = held_;
+  const Nanoseconds due = deadline_.look(now);
+  const bool passed = Deadline::has_passed(due);
+  if (passed) sandbox_.close_code();
+  if (!held && (passed || due == never)) return never;
+  awake_ = true;
+  const Nanoseconds next = now + std::clamp<Nanoseconds>(deadline_.limit() / 20, 1'000'000, 100'000'000);
+  return passed ? next : std::min(next, due);
+}
+
+// The thread ends a while after the last watch, or it would keep a process alive after the host's last thread.
+void Watch::patrol() {
+  constexpr std::chrono::milliseconds linger(200);
+  Shared& state = shared();
+  std::unique_lock lock(state.mutex);
   while (true) {
-    const Clock::time_point now = Clock::now();
-    state.period = Seconds::max();
-    for (Watch* const watch : state.watches) {
-      watch->look(now);
-      state.period = std::min(state.period, watch->period());
+    const Nanoseconds now = clock_now();
+    state.next_look = never;
+    std::erase_if(state.awake, [&](Watch* watch) {
+      const Nanoseconds next = watch->look(now);
+      state.next_look = std::min(state.next_look, next);
+      return next == never;
+    });
+    if (state.next_look != never) {
+      state.changed.wait_for(lock, std::chrono::nanoseconds(state.next_look - now));
+    } else if (state.watches > 0) {
+      state.changed.wait(lock);
+    } else if (state.changed.wait_for(lock, linger) == std::cv_status::timeout && state.watches == 0) {
+      break;
     }
-    const bool idle = state.watches.empty();
-    state.changed.wait_for(lock, idle ? linger : state.period);
-    if (idle && state.watches.empty() && Clock::now() - now >= linger) break;
   }
-  started_ = false;
+  state.thread.reset();
 }
 
 }  // namespace tal::runtime

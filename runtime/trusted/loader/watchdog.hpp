@@ -2,41 +2,41 @@
 #pragma once
 
 #include <atomic>
-#include <chrono>
 
 #include "runtime/trusted/loader/sandbox.hpp"
 
 namespace tal::runtime {
 
-// While it lives, a call that lasts `seconds` is stopped: never early, and about a tenth late at most.
+// While it lives, a call that is overdue is stopped: never early, and about a tenth late at most. The thread
+// looks only at watches that are awake, and one falls asleep when its instance is found idle.
 class Watch {
  public:
-  Watch(Sandbox& sandbox, double seconds);
+  // `held` is the instance's lock.
+  Watch(Sandbox& sandbox, const Deadline& deadline, const std::atomic<bool>& held);
   Watch(const Watch&) = delete;
   Watch& operator=(const Watch&) = delete;
   ~Watch();
 
-  // Before each call, because the thread ends when idle, and does not survive a fork.
-  static void ensure_started() {
-    if (!started_.load(std::memory_order_relaxed)) start();
-  }
+  // Whoever has taken the lock and started the deadline must see to it that the watch is awake.
+  [[nodiscard]] bool awake() const { return awake_ && !recalled_; }
+  // Starts the thread if need be. Throws SystemRefusal.
+  void wake();
+  // After the deadline has moved, so that the watch will be woken anew.
+  void recall() { recalled_ = true; }
 
  private:
-  using Clock = std::chrono::steady_clock;
-  using Seconds = std::chrono::duration<double>;
   struct Shared;
-
   static Shared& shared();
   static void start();
+  static void outrank_caller();
   static void patrol();
-  [[nodiscard]] Seconds period() const;
-  void look(Clock::time_point now);
+  Nanoseconds look(Nanoseconds now);
 
-  static inline std::atomic<bool> started_ = false;
   Sandbox& sandbox_;
-  Seconds limit_;
-  std::uint64_t seen_call_ = 0;
-  Clock::time_point seen_at_;
+  const Deadline& deadline_;
+  const std::atomic<bool>& held_;
+  std::atomic<bool> awake_ = false;
+  bool recalled_ = false;  // under the instance's lock
 };
 
 }  // namespace tal::runtime

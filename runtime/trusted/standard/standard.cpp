@@ -1,5 +1,6 @@
 #include "runtime/trusted/standard/standard.hpp"
 
+#include <poll.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -11,10 +12,11 @@
 #include <cstdio>
 #include <cstdlib>
 #include <ctime>
+#include <memory>
 #include <optional>
 #include <system_error>
 
-#include "runtime/trusted/standard/show.hpp"
+#include "runtime/trusted/printable.hpp"
 
 namespace tal::runtime {
 namespace {
@@ -44,6 +46,12 @@ class ProcessConsole final : public Console {
       if (errno != EINTR) stream_failed("cannot read standard input");
     }
     return static_cast<std::size_t>(count);
+  }
+
+  bool ready(int stream) override {
+    pollfd wanted{stream, static_cast<short>(stream == 0 ? POLLIN : POLLOUT), 0};
+    const int answer = poll(&wanted, 1, 2);
+    return answer > 0 || (answer < 0 && errno != EINTR);
   }
 
  private:
@@ -123,15 +131,16 @@ Answer float_format(Console& /*console*/, Arguments arguments) {
   if (!is_float_format(given)) throw Trap("float.format: bad format " + quote(given.substr(0, 40)));
   const std::string format(given);
   const PlainLocale locale;
-  std::array<char, 10'400> buffer;  // 309 digits before the point, and 9,999 after it
-  const int length = std::snprintf(buffer.data(), buffer.size(), format.c_str(), arguments[1].real);
+  constexpr std::size_t longest = 10'400;  // 309 digits before the point, and 9,999 after it
+  const auto buffer = std::make_unique_for_overwrite<char[]>(longest);
+  const int length = std::snprintf(buffer.get(), longest, format.c_str(), arguments[1].real);
   if (length < 0) throw Trap("float.format: out of memory");
-  return {.text = buffer.data()};
+  return {.text = buffer.get()};
 }
 
 // Nothing can stop strtod, and the copy is outside the guest's heap, so both are kept short.
 std::optional<double> read_float(const Argument& argument) {
-  if (argument.bytes.size() > 65'536) return std::nullopt;
+  if (argument.bytes.size() > longest_float) return std::nullopt;
   const std::string text(text_of(argument.bytes));
   const PlainLocale locale;
   char* end = nullptr;

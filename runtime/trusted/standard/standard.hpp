@@ -15,16 +15,12 @@
 
 #include <cstdint>
 #include <span>
-#include <stdexcept>
 #include <string>
 #include <string_view>
 
-namespace tal::runtime {
+#include "runtime/trusted/stop.hpp"
 
-// A defined way for a program to stop short: exit status 3.
-struct Trap : std::runtime_error {
-  using std::runtime_error::runtime_error;
-};
+namespace tal::runtime {
 
 // Where a program's input and output go. Either call may throw Trap.
 class Console {
@@ -33,10 +29,14 @@ class Console {
   virtual void write(int stream, std::string_view text) = 0;
   virtual void flush(int stream) = 0;
   virtual std::size_t read(std::span<char> buffer) = 0;
+  // Waits a few milliseconds at most. True if a read of stream 0, or a write of a page to another, would not block.
+  virtual bool ready(int /*stream*/) { return true; }
 };
 
 // The process's own streams. Standard output is buffered until a flush, a read or a write to standard error.
 Console& process_console();
+
+constexpr std::size_t longest_float = 65'536;
 
 // Only the member for the parameter's type counts; bool and unit are integers.
 struct Argument {

@@ -1,8 +1,6 @@
-#include "runtime/trusted/standard/show.hpp"
+#include "runtime/trusted/printable.hpp"
 
 #include <array>
-#include <charconv>
-#include <cmath>
 
 namespace tal::runtime {
 namespace {
@@ -32,7 +30,9 @@ std::string escape_byte(unsigned char byte) {
   return {'\\', 'x', digits[byte / 16], digits[byte % 16]};
 }
 
-std::string escape_text(std::string_view text, std::string_view special) {
+}  // namespace
+
+std::string printable(std::string_view text, std::string_view special) {
   std::string out;
   while (!text.empty()) {
     const std::size_t length = visible_length(text);
@@ -44,18 +44,6 @@ std::string escape_text(std::string_view text, std::string_view special) {
   return out;
 }
 
-}  // namespace
-
-std::string show_real(double value) {
-  if (std::isnan(value)) return "nan";
-  std::array<char, 32> buffer{};
-  std::string text(buffer.data(), std::to_chars(buffer.data(), buffer.data() + buffer.size(), value).ptr);
-  if (text.find_first_not_of("-0123456789") == std::string::npos) text += ".0";
-  return text;
-}
-
-std::string printable(std::string_view text) { return escape_text(text, ""); }
-
-std::string quote(std::string_view text) { return '"' + escape_text(text, "\"\\") + '"'; }
+std::string quote(std::string_view text) { return '"' + printable(text, "\"\\") + '"'; }
 
 }  // namespace tal::runtime

@@ -1,4 +1,4 @@
-#include "runtime/trusted/loader/debugger.hpp"
+#include "runtime/explain/debugger.hpp"
 
 #include <elf.h>
 
@@ -6,6 +6,7 @@
 #include <cstring>
 
 #include "runtime/trusted/loader/process_lock.hpp"
+#include "verifier/trusted/binary/object.hpp"
 
 // gdb finds these two by name. They are weak, because a host may hold another code generator.
 extern "C" {
@@ -38,15 +39,14 @@ void append_record(std::string& file, const Record& record) {
 }
 
 // An ELF file of our own making, with only the function symbols that lie in the text.
-std::string symbol_file(const Module& module, Region text) {
+std::string symbol_file(const Symbols& symbols, Region text) {
   constexpr std::string_view section_names{"\0.text\0.symtab\0.strtab\0", 23};
   constexpr std::size_t symbols_at = sizeof(Elf64_Ehdr) + 4 * sizeof(Elf64_Shdr);
   std::string file(symbols_at + sizeof(Elf64_Sym), '\0');
-  for (std::string_view rest = module.symbols(); rest.size() >= sizeof(Elf64_Sym);
-       rest.remove_prefix(sizeof(Elf64_Sym))) {
+  for (std::string_view rest = symbols.table; rest.size() >= sizeof(Elf64_Sym); rest.remove_prefix(sizeof(Elf64_Sym))) {
     Elf64_Sym given;
     std::memcpy(&given, rest.data(), sizeof given);
-    if (ELF64_ST_TYPE(given.st_info) != STT_FUNC || given.st_name >= module.symbol_names().size() ||
+    if (ELF64_ST_TYPE(given.st_info) != STT_FUNC || given.st_name >= symbols.names.size() ||
         given.st_value >= text.size() || given.st_size > text.size() - given.st_value)
       continue;
     append_record(file,
@@ -54,7 +54,7 @@ std::string symbol_file(const Module& module, Region text) {
                             ELF64_ST_INFO(STB_GLOBAL, STT_FUNC), 0, 1, text.begin + given.st_value, given.st_size});
   }
   const std::size_t names_at = file.size();
-  file.append(section_names).append(module.symbol_names()).push_back('\0');
+  file.append(section_names).append(symbols.names).push_back('\0');
 
   std::string head;
   append_record(head, Elf64_Ehdr{.e_ident = {ELFMAG0, 'E', 'L', 'F', ELFCLASS64, ELFDATA2LSB, EV_CURRENT},
@@ -77,7 +77,16 @@ std::string symbol_file(const Module& module, Region text) {
 
 }  // namespace
 
-DebugSymbols::DebugSymbols(const Module& module, Region text) : file_(symbol_file(module, text)) {
+Symbols::Symbols(std::string_view file) {
+  try {
+    names = find_section(file, ".strtab").value_or("");
+    table = find_section(file, ".symtab").value_or("");
+  } catch (const Refusal&) {
+    table.clear();
+  }
+}
+
+DebugSymbols::DebugSymbols(const Symbols& symbols, Region text) : file_(symbol_file(symbols, text)) {
   const std::lock_guard lock(process_mutex());
   entry_ = {__jit_debug_descriptor.first, nullptr, file_.data(), file_.size()};
   if (entry_.next != nullptr) entry_.next->previous = &entry_;

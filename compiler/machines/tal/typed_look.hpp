@@ -1,4 +1,4 @@
-// How a word looks at a TAL type, on the real machine or the abstract one.
+// How a word looks at a TAL type on the abstract machine.
 #pragma once
 
 #include <algorithm>
@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "runtime/trusted/standard/show.hpp"
+#include "runtime/explain/show.hpp"
 #include "verifier/trusted/check/refusal.hpp"
 #include "verifier/trusted/syntax/program.hpp"
 

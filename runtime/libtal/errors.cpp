@@ -1,6 +1,8 @@
+#include "runtime/libtal/errors.hpp"
+
 #include <algorithm>
 
-#include "runtime/trusted/boundary/boundary.hpp"
+#include "runtime/explain/failures.hpp"
 
 namespace tal::runtime {
 namespace {
@@ -15,6 +17,12 @@ tal_status status_of(Reason reason) {
       return TAL_EXIT;
     case Reason::Mismatch:
       return TAL_MISMATCH;
+    case Reason::Busy:
+      return TAL_BUSY;
+    case Reason::Fuel:
+      return TAL_OUT_OF_FUEL;
+    case Reason::Interrupted:
+      return TAL_INTERRUPTED;
     case Reason::Time:
       return TAL_OUT_OF_TIME;
     case Reason::Heap:
@@ -37,11 +45,16 @@ tal_status fill_error(tal_error* error, tal_status status, std::string_view mess
   return status;
 }
 
+tal_status fill_refusal(tal_error* error, const SystemRefusal& refusal) {
+  const tal_status status = refusal.step == SystemRefusal::Step::Map ? TAL_OUT_OF_MEMORY : TAL_UNSUPPORTED;
+  try {
+    return fill_error(error, status, brief(refusal));
+  } catch (const std::bad_alloc&) {
+    return fill_error(error, status, "the host is out of memory");
+  }
+}
+
 }  // namespace
-
-void null_pointer() { throw Failure(TAL_MISMATCH, "a pointer that is needed is null"); }
-
-void freed_too_soon() { throw Failure(TAL_HOST_FAILED, "a host function freed the instance"); }
 
 tal_status report_current_exception(tal_error* error) noexcept {
   try {
@@ -54,6 +67,8 @@ tal_status report_current_exception(tal_error* error) noexcept {
     return fill_error(error, TAL_TRAP, trap.what());
   } catch (const NotGranted& missing) {
     return fill_error(error, TAL_NOT_GRANTED, missing.what());
+  } catch (const SystemRefusal& refusal) {
+    return fill_refusal(error, refusal);
   } catch (const std::bad_alloc&) {
     return fill_error(error, TAL_OUT_OF_MEMORY, "the host is out of memory");
   } catch (const std::exception& thrown) {

@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "runtime/trusted/loader/module.hpp"
+#include "runtime/trusted/memory.hpp"
 
 namespace tal::runtime {
 
@@ -15,10 +15,18 @@ struct DebugEntry {
   std::uint64_t size = 0;
 };
 
+// An object's symbol table, which is the sender's and is not checked.
+struct Symbols {
+  // A file whose unchecked sections are damaged has none.
+  explicit Symbols(std::string_view file);
+  std::string table;
+  std::string names;
+};
+
 // The names are known for as long as it lives, also to a debugger that attaches later.
 class DebugSymbols {
  public:
-  DebugSymbols(const Module& module, Region text);
+  DebugSymbols(const Symbols& symbols, Region text);
   DebugSymbols(const DebugSymbols&) = delete;
   DebugSymbols& operator=(const DebugSymbols&) = delete;
   ~DebugSymbols();

@@ -1,0 +1,18 @@
+// A checked module, with what its object says about itself that is not checked.
+#pragma once
+
+#include "runtime/explain/debugger.hpp"
+#include "runtime/trusted/loader/module.hpp"
+
+namespace tal::runtime {
+
+struct Loaded {
+  // Throws Refusal.
+  explicit Loaded(std::string_view file, const LoadLimits& limits = {})
+      : module(std::make_shared<const Module>(file, limits)), symbols(file) {}
+
+  std::shared_ptr<const Module> module;
+  Symbols symbols;
+};
+
+}  // namespace tal::runtime

@@ -1,0 +1,226 @@
+// Instances, their exports, and their values.
+#include <algorithm>
+
+#include "runtime/explain/values.hpp"
+#include "runtime/libtal/objects.hpp"
+#include "runtime/trusted/printable.hpp"
+
+namespace tal::runtime {
+namespace {
+
+constexpr std::size_t default_heap = 256 * megabyte;
+constexpr std::size_t default_stack = 64 * megabyte;
+
+Limits limits_of(const tal_limits& given, std::uint64_t fuel) {
+  return {given.seconds, given.heap_bytes != 0 ? given.heap_bytes : default_heap,
+          given.stack_bytes != 0 ? given.stack_bytes : default_stack, given.collect_always != 0, fuel};
+}
+
+void check_structured_grants(const DescribedModule& described, const tal_grants& grants) {
+  for (const Import& import : described.module->object().program.imports) {
+    const auto found = grants.objections.find(import.name);
+    if (found == grants.objections.end() || !found->second) continue;
+    if (const std::optional<std::string> how = found->second(described.type_of(import.signature)))
+      throw NotGranted("the import " + quote(import.name.substr(0, 100)) + " is granted at another type: " + *how);
+  }
+}
+
+tal_instance* instantiate(const tal_module& module, const tal_grants* grants, const Limits& limits) {
+  if (grants != nullptr) check_structured_grants(*module.described, *grants);
+  auto* const made =
+      new tal_instance(module.described, grants != nullptr ? grants->grants : std::span<const Grant>(), limits);
+  made->start();
+  return made;
+}
+
+void check_export_type(const tal_instance& instance, std::size_t index, std::string_view type) {
+  const Port& port = instance.module().exports()[index];
+  const std::string subject = "the export " + quote(port.name);
+  if (!port.usable()) throw Failure(TAL_MISMATCH, subject + " has a type that no host can call");
+  if (port.has_type(type)) return;
+  const tal_type& found = instance.described->type_of(instance.module().object().program.exports[index].signature);
+  const std::optional<std::string> how = mismatch(type, found);
+  if (!how) return;
+  const bool plain = port.type.find("value") == std::string::npos;
+  throw Failure(TAL_MISMATCH, plain ? subject + " has the type " + port.type + ", not " + printable(type)
+                                    : subject + " has another type: " + *how);
+}
+
+std::span<const tal_value> values_at(const tal_value* values, std::size_t count) {
+  if (count > 0) need_pointers(values);
+  return {values, count};
+}
+
+CallLimits call_limits_of(const tal_call_limits* given) {
+  return given != nullptr ? CallLimits{given->seconds, given->fuel} : CallLimits{};
+}
+
+tal_status read_parts(tal_instance* instance, tal_handle handle, std::size_t first, tal_value* parts,
+                      std::size_t capacity, bool hold_text, tal_shape* shape, tal_error* error) {
+  return guarded(error, [&] {
+    need_pointers(instance);
+    if (capacity > 0) need_pointers(parts);
+    const tal_shape found = instance->read(handle, first, {parts, capacity}, hold_text);
+    if (shape != nullptr) *shape = found;
+  });
+}
+
+tal_handle retain_or_zero(tal_instance* instance, tal_handle handle) {
+  tal_handle second = 0;
+  if (instance != nullptr) guarded(nullptr, [&] { second = instance->retain(handle); });
+  return second;
+}
+
+}  // namespace
+}  // namespace tal::runtime
+
+using namespace tal::runtime;
+
+tal_instance::tal_instance(std::shared_ptr<const DescribedModule> made_from, std::span<const Grant> grants,
+                           const Limits& limits)
+    : Guest(*this, made_from->module, grants, limits),
+      described(std::move(made_from)),
+      debug_symbols_(described->symbols, text()) {}
+
+tal_export& tal_instance::export_at(std::size_t index) {
+  const std::lock_guard lock(exports_mutex_);
+  return exports_.try_emplace(index, tal_export{*this, index}).first->second;
+}
+
+void tal_instance::explain(Stop& stop, const Value* exception, const Whereabouts& /*where*/) {
+  if (exception != nullptr) stop = Stop(stop.reason, show_exception(*this, *exception));
+}
+
+tal_status tal_instantiate(const tal_module* module, const tal_grants* grants, const tal_limits* limits,
+                           tal_instance** instance, tal_error* error) {
+  return guarded(error, [&] {
+    need_pointers(instance);
+    *instance = nullptr;
+    need_pointers(module);
+    *instance = instantiate(*module, grants, limits_of(limits != nullptr ? *limits : tal_limits{}, 0));
+  });
+}
+
+tal_status tal_instantiate_metered(const tal_module* module, const tal_grants* grants, const tal_limits* limits,
+                                   uint64_t fuel, tal_instance** instance, tal_error* error) {
+  return guarded(error, [&] {
+    need_pointers(instance);
+    *instance = nullptr;
+    need_pointers(module);
+    if (tal_module_is_metered(module) == 0)
+      throw Failure(TAL_REFUSED, "the object has no meter; build it with --metered");
+    *instance = instantiate(*module, grants, limits_of(limits != nullptr ? *limits : tal_limits{}, fuel));
+  });
+}
+
+void tal_instance_free(tal_instance* instance) {
+  if (instance != nullptr) instance->free();
+}
+
+tal_status tal_find(tal_instance* instance, const char* name, const char* type, tal_export** found, tal_error* error) {
+  return guarded(error, [&] {
+    need_pointers(found);
+    *found = nullptr;
+    need_pointers(instance, name, type);
+    const std::span<const Port> exports = instance->module().exports();
+    const auto port = std::ranges::find(exports, std::string_view(name), &Port::name);
+    if (port == exports.end()) throw Failure(TAL_NOT_FOUND, "there is no export " + quote(name));
+    const auto index = static_cast<std::size_t>(port - exports.begin());
+    check_export_type(*instance, index, type);
+    *found = &instance->export_at(index);
+  });
+}
+
+const tal_type* tal_function_type(const tal_export* function) {
+  if (function == nullptr) return nullptr;
+  const tal_module module{function->instance.described};
+  return tal_export_type(&module, function->index);
+}
+
+tal_status tal_call(tal_export* function, const tal_value* arguments, size_t count, tal_value* result,
+                    tal_error* error) {
+  return guarded(error, [&] {
+    need_pointers(function);
+    function->instance.call(function->index, values_at(arguments, count), nullptr, result);
+  });
+}
+
+tal_status tal_call_limited(tal_export* function, const tal_value* arguments, size_t count,
+                            const tal_call_limits* limits, tal_value* result, tal_error* error) {
+  return guarded(error, [&] {
+    need_pointers(function);
+    const CallLimits own = call_limits_of(limits);
+    function->instance.call(function->index, values_at(arguments, count), limits != nullptr ? &own : nullptr, result);
+  });
+}
+
+tal_status tal_apply(tal_instance* instance, tal_handle closure, const tal_value* arguments, size_t count,
+                     const tal_call_limits* limits, tal_value* result, tal_error* error) {
+  return guarded(error, [&] {
+    need_pointers(instance);
+    const CallLimits own = call_limits_of(limits);
+    instance->apply(closure, values_at(arguments, count), limits != nullptr ? &own : nullptr, result);
+  });
+}
+
+// A callee is older than its caller, so the chain ends, and is kept alive by it.
+int tal_interrupt(tal_instance* instance) {
+  const int saved_errno = errno;
+  const bool stopped = instance != nullptr && instance->interrupt();
+  for (tal_instance* next = stopped ? instance->callee.load() : nullptr; next != nullptr; next = next->callee)
+    next->interrupt();
+  errno = saved_errno;
+  return stopped ? 1 : 0;
+}
+
+tal_status tal_instance_usage(tal_instance* instance, tal_usage* usage, tal_error* error) {
+  return guarded(error, [&] {
+    need_pointers(instance, usage);
+    *usage = instance->usage();
+  });
+}
+
+tal_handle tal_retain(tal_instance* instance, tal_handle handle) {
+  return handle == 0 ? 0 : retain_or_zero(instance, handle);
+}
+
+tal_handle tal_retain_result(tal_instance* instance) { return retain_or_zero(instance, 0); }
+
+void tal_release(tal_instance* instance, tal_handle handle) {
+  if (instance != nullptr) instance->release(handle);
+}
+
+const tal_type* tal_type_of(tal_instance* instance, tal_handle handle) {
+  const tal_type* type = nullptr;
+  if (instance != nullptr) guarded(nullptr, [&] { type = &instance->described->type_of(instance->type_of(handle)); });
+  return type;
+}
+
+tal_status tal_make(tal_instance* instance, const tal_type* type, size_t constructor, const tal_value* parts,
+                    size_t count, tal_handle* made, tal_error* error) {
+  return guarded(error, [&] {
+    need_pointers(made);
+    *made = 0;
+    need_pointers(instance, type);
+    if (type->real == nullptr)
+      throw Failure(TAL_MISMATCH, "no value has this type: it is a port's, or a constructor's");
+    *made = instance->make(*type->real, constructor, parts, count);
+  });
+}
+
+tal_status tal_read(tal_instance* instance, tal_handle handle, size_t first, tal_value* parts, size_t capacity,
+                    tal_shape* shape, tal_error* error) {
+  return read_parts(instance, handle, first, parts, capacity, false, shape, error);
+}
+
+tal_status tal_read_held(tal_instance* instance, tal_handle handle, size_t first, tal_value* parts, size_t capacity,
+                         tal_shape* shape, tal_error* error) {
+  return read_parts(instance, handle, first, parts, capacity, true, shape, error);
+}
+
+tal_status tal_view(tal_instance* instance, tal_handle handle, tal_memory* memory, tal_error* error) {
+  return guarded(error, [&] {
+    need_pointers(instance, memory);
+    *memory = instance->view(handle);
+  });
+}

@@ -2,6 +2,7 @@
 #include "compiler/4-assembler/assembler.hpp"
 #include "compiler/4-assembler/source_lines.hpp"
 #include "runtime/debug/dwarf.hpp"
+#include "verifier/report/interface.hpp"
 #include "verifier/text/printer.hpp"
 
 namespace talc::assembler {
@@ -24,6 +25,8 @@ std::string write_object(tal::NamedProgram& named, const Provenance* provenance)
   std::vector<tal::debug::Section> sections{{".text", encoded.text, SHF_ALLOC | SHF_EXECINSTR, 16},
                                             {".rodata", encoded.rodata, SHF_ALLOC, 8},
                                             {".tal.cert", encoded.certificate}};
+  const std::string names = tal::write_names(tal::interface_names(named.program, named.names));
+  if (!names.empty()) sections.push_back({tal::names_section, names});
   if (provenance == nullptr) return elf_file(sections, symbols);
 
   const tal::debug::LineTable table = line_table(named.program, encoded, *provenance);

@@ -5,6 +5,7 @@
 #include <string_view>
 #include <vector>
 
+#include "verifier/interface/data_names.hpp"
 #include "verifier/report/subject.hpp"
 
 namespace tal {
@@ -17,6 +18,9 @@ struct Interface {
   std::vector<Function> imports;
   std::vector<Function> exports;
 };
+
+// The names of the data types that the imports and exports mention, at any depth.
+NameTable interface_names(const Program& program, const Names& names);
 
 Interface interface_of(const Subject& subject);
 // A line for each function.

@@ -7,6 +7,8 @@
 #include <cstring>
 #include <map>
 
+#include "verifier/interface/data_names.hpp"
+
 namespace tal {
 namespace {
 
@@ -77,6 +79,7 @@ OpenedObject open_object(std::string_view bytes) {
     opened.undecoded = refusal;
   }
   opened.names = block_names(bytes, opened.object.program);
+  opened.data_names = optional_section(bytes, names_section);
   read_lines(optional_section(bytes, ".tal.lines"), opened);
   return opened;
 }

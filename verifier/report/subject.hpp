@@ -31,6 +31,7 @@ struct OpenedObject {
   Object object;
   std::optional<Refusal> undecoded;
   Names names;
+  std::string data_names;  // the section
   std::vector<std::string> files;
   std::vector<SourceLine> lines;
 

@@ -20,6 +20,7 @@ struct DataNames {
   std::string name;
   std::vector<std::string> constructors;
   Span span = {};
+  std::vector<std::vector<std::string>> labels = {};  // of each constructor's fields
 };
 
 // Any list may be short and any name empty, repeated or unfit for text: the printer makes up for it.

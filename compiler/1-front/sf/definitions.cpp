@@ -156,11 +156,8 @@ void TermParser::declare_import() {
 TypeId TermParser::host_type() {
   const Token& first = tokens_.peek();
   const TypeId type = types_.type();
-  for (const TypeId plain : {TypeId::Int, TypeId::Float, TypeId::Bool, TypeId::Unit, TypeId::String, TypeId::Bytes}) {
-    if (type == plain) return type;
-  }
-  throw tal::Rejected(
-      {tokens_.since(first), "an import deals only in int, float, bool, (), string and bytes", "T-Import"});
+  if (program_.types.closed(type)) return type;
+  throw tal::Rejected({tokens_.since(first), "an import's type can't have type variables", "T-Import"});
 }
 
 std::string TermParser::outside_name(const Token& name) {

@@ -72,6 +72,7 @@ void ClosureConversion::declare(VarId function) {
 
 // A global is called directly. If it escapes it has one closure, whose code is the global itself if nothing calls it.
 void ClosureConversion::convert_globals() {
+  for (Import& import : program_.imports) translate_.translate(import);
   const std::size_t statics = program_.statics.size();
   for (const FunctionId id : std::vector(program_.globals)) {
     const VarId name = program_[id].name;

@@ -43,6 +43,7 @@ Cps::Cps(f::Program& source, const FunctionType& function_type)
       atoms_(source.variables.size()) {}
 
 Program Cps::run() {
+  for (Import& import : program_.imports) translate_.translate(import);
   program_.main = add_function(program_, "main", program_.types.make({Kind::Code, 0, 0, {TypeId::None}}));
   program_.globals.push_back(program_.main);
   const Span span = program_[program_.main].span = source_[source_.root].span;

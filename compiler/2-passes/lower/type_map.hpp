@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "compiler/calculi/core/primitives.hpp"
 #include "compiler/calculi/core/types.hpp"
 
 namespace talc::lower {
@@ -22,6 +23,11 @@ class TypeMap {
     Type node = types_[type];
     for (TypeId& part : node.parts) part = (*this)(part);
     return known_[index(type)] = rule_(std::move(node));
+  }
+
+  void translate(Import& import) {
+    for (TypeId& parameter : import.parameters) parameter = (*this)(parameter);
+    import.result = (*this)(import.result);
   }
 
  private:

@@ -166,6 +166,8 @@ tal::DataId TypeTranslator::declare(TypeId data) {
     const std::uint32_t number = order.numbers[i];
     output_.names.data_types[index(id)].constructors[number] = constructor.name;
     if (constructor.fields.empty()) continue;
+    output_.names.data_types[index(id)].labels.resize(order.numbers.size());
+    output_.names.data_types[index(id)].labels[number] = constructor.labels;
     std::vector<tal::Part> fields;
     if (order.tagged()) fields.push_back({target_.range(number, number), 1});
     for (const Field& field : constructor.fields) fields.push_back({(*this)(field.type), 1});

@@ -70,7 +70,8 @@ struct Field {
 
 struct Constructor {
   std::string name;
-  std::vector<Field> fields;  // over the data type's parameters, as Bound variables
+  std::vector<Field> fields;             // over the data type's parameters, as Bound variables
+  std::vector<std::string> labels = {};  // what the source calls each field, if it does
 };
 
 // bool is false | true. exn starts as Division_by_zero | Invalid_argument(string), and each of a

@@ -5,6 +5,7 @@
 #include <unordered_set>
 #include <utility>
 
+#include "compiler/2-passes/optimise/analyses/host_types.hpp"
 #include "compiler/2-passes/optimise/analyses/partition.hpp"
 #include "compiler/2-passes/optimise/budgets.hpp"
 #include "compiler/2-passes/optimise/edit.hpp"
@@ -26,7 +27,7 @@ class ArityPlan {
  public:
   ArityPlan(Program& program, const Census& census) : program_(program), types_(program.types), census_(census) {
     for (const FunctionId id : census.order) survey_calls(id);
-    if (gains_.empty() || !exports_are_plain()) return;
+    if (gains_.empty() || !exports_are_plain() || !imports_are_plain(program.imports)) return;
     for (const FunctionId id : census.order) survey_types(id);
     for (const Static& data : program.statics) relate_fields(program[data.name].type);
     decide();

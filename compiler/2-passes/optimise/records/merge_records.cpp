@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "compiler/2-passes/lower/type_map.hpp"
+#include "compiler/2-passes/optimise/analyses/host_types.hpp"
 #include "compiler/2-passes/optimise/edit.hpp"
 #include "compiler/2-passes/optimise/passes.hpp"
 
@@ -123,7 +124,8 @@ class RecordMerger {
 
 // A value that is printed, or that the host sees, must keep its form.
 void merge_records(Workspace& work) {
-  if (work.program.quiet && work.program.exports.empty()) RecordMerger(work).run();
+  if (work.program.quiet && work.program.exports.empty() && imports_are_plain(work.program.imports))
+    RecordMerger(work).run();
 }
 
 }  // namespace talc::optimise

@@ -15,6 +15,8 @@ tal_embed(talc_compiler talc::ml::embedded_library ${CMAKE_CURRENT_SOURCE_DIR}/1
 add_library(talc_tools OBJECT)
 tal_add_folders(talc_tools 1-front/common 1-front/sf 1-front/rkt 1-front/lam machines/cam machines/tal driver explore)
 tal_embed(talc_tools talc::explore::page_files ${CMAKE_CURRENT_SOURCE_DIR}/explore/page/*)
+tal_embed(talc_tools talc::explore::exercise_files ${PROJECT_SOURCE_DIR}/examples/broken/*.*)
+tal_embed(talc_tools talc::explore::answer_files ${PROJECT_SOURCE_DIR}/examples/broken/answers/*)
 target_sources(talc_compiler PRIVATE $<TARGET_OBJECTS:talc_tools>)
 
 foreach(target talc_compiler talc_tools)
@@ -30,3 +32,5 @@ if(JEMALLOC AND NOT CMAKE_CXX_FLAGS MATCHES "-fsanitize")
   target_link_libraries(talc PRIVATE -Wl,--push-state,--no-as-needed ${JEMALLOC} -Wl,--pop-state)
 endif()
 tal_build_quickly(talc_tools talc)
+
+add_subdirectory(serve)

@@ -57,11 +57,30 @@ class CommandLine {
 
     CLI::App& explore = add("explore", "Write a web page that shows every stage", talc::explore::explore_command);
     add_output(explore, "The page to write")->required();
+
+    serve_ = app_.add_subcommand("serve", "Serve the playground, with an editor and exercises, to this machine");
+    serve_->add_option("--port", playground_.port, "The port, or 0 for any free one (default: 8117)")
+        ->type_name("N")
+        ->check(CLI::Range(0, UINT16_MAX).description(""));
+    answer_ = app_.add_subcommand("answer", "Answer one of the playground's requests")->group("");
+    for (CLI::App* const command : {serve_, answer_}) {
+      command->add_option("--exercises", playground_.exercises, "Take the exercises from this folder")
+          ->type_name("DIR")
+          ->check(CLI::ExistingDirectory.description(""));
+    }
   }
 
-  // Null if --help or --version has been answered.
-  Command* parse(int argc, const char* const* argv) {
-    return tal::parse_command_line(app_, argc, argv) ? commands_.at(app_.get_subcommands().front()) : nullptr;
+  // False if --help or --version has been answered.
+  bool parse(int argc, const char* const* argv) { return tal::parse_command_line(app_, argc, argv); }
+
+  int run(Compilation& compilation) const {
+    if (serve_->parsed()) talc::explore::serve_command(playground_);
+    int status = tal::status::success;
+    talc::on_large_stack([&] {
+      if (answer_->parsed()) return talc::explore::answer_command(playground_);
+      status = perform(request, compilation, *commands_.at(app_.get_subcommands().front()));
+    });
+    return status;
   }
 
   Request request;
@@ -124,6 +143,9 @@ class CommandLine {
 
   CLI::App app_{"talc compiles functional programs to x86-64 code that carries a proof of its own safety.", "talc"};
   std::map<const CLI::App*, Command*> commands_;
+  CLI::App* serve_;
+  CLI::App* answer_;
+  talc::explore::Playground playground_;
 };
 
 }  // namespace
@@ -139,11 +161,7 @@ int main(int argc, char** argv) {
   Compilation compilation;
   const int status = tal::run_tool("talc", [&] {
     CommandLine line;
-    int result = tal::status::success;
-    if (Command* const command = line.parse(argc, argv)) {
-      talc::on_large_stack([&] { result = perform(line.request, compilation, *command); });
-    }
-    return result;
+    return line.parse(argc, argv) ? line.run(compilation) : tal::status::success;
   });
   // Unlike a return, this leaves the compilation as it is: freeing a large one takes a noticeable time.
   std::exit(status);

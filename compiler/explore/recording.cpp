@@ -16,15 +16,21 @@ constexpr std::size_t most_memory = std::size_t{256} << 20U;
 struct Transcript : tal::runtime::Console {
   void write(int /*stream*/, std::string_view text) override { printed += text.substr(0, most_printed); }
   void flush(int /*stream*/) override {}
-  std::size_t read(std::span<char> /*buffer*/) override { return 0; }
+  std::size_t read(std::span<char> buffer) override {
+    const std::size_t count = input.copy(buffer.data(), buffer.size());
+    input.remove_prefix(count);
+    return count;
+  }
 
+  std::string_view input;
   std::string printed;
 };
 
 }  // namespace
 
-Recording record(tal::NamedProgram& named) {
+Recording record(tal::NamedProgram& named, std::string_view input) {
   Transcript console;
+  console.input = input;
   machine::Machine machine(named.program, named.names, console, {.trace = true, .max_heap = most_memory});
   Recording recording;
   try {

@@ -19,7 +19,7 @@ struct Recording {
   bool stuck = false;
 };
 
-// The program need not be well typed. Its standard input is empty.
-Recording record(tal::NamedProgram& named);
+// The program need not be well typed.
+Recording record(tal::NamedProgram& named, std::string_view input);
 
 }  // namespace talc::explore

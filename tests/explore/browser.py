@@ -7,6 +7,7 @@ import select
 import shutil
 import subprocess
 import tempfile
+import time
 from pathlib import Path
 
 KEY_CODES = {"Tab": 9, "Enter": 13, "Escape": 27, "End": 35, "Home": 36,
@@ -85,9 +86,9 @@ class Browser:
         self.call("Emulation.setEmulatedMedia", features=[{"name": "prefers-color-scheme", "value": scheme}])
         self.settle()
 
-    def open(self, path):
+    def open(self, url):
         self.loaded, self.requests = False, []
-        self.call("Page.navigate", url=Path(path).as_uri())
+        self.call("Page.navigate", url=url)
         while not self.loaded:
             self.receive()
         self.settle()
@@ -101,21 +102,49 @@ class Browser:
     def settle(self):
         self.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
 
+    def wait_until(self, condition, what=""):
+        deadline = time.monotonic() + 60
+        while not condition():
+            if time.monotonic() > deadline:
+                raise AssertionError(f"this never came true: {what} {self.problems}")
+            time.sleep(0.05)
+        self.settle()
+
+    def wait_for(self, expression):
+        self.wait_until(lambda: self.evaluate(expression), expression)
+
+    def cut_off_at(self, width):
+        """The controls that lie partly outside a window of this width."""
+        self.resize(width, 800)
+        self.settle()
+        found = self.evaluate("""[...document.querySelectorAll('header *, .bar *')]
+            .filter((node) => node.getBoundingClientRect().right > innerWidth - 10).map((node) => node.outerHTML)""")
+        self.resize(1440, 900)
+        return found
+
     def texts(self, selector):
         return self.evaluate(f"[...document.querySelectorAll({json.dumps(selector)})].map((node) => node.textContent)")
 
     def text(self, selector):
         return "".join(self.texts(selector))
 
-    def click(self, selector, containing=""):
-        """A real click, near the start of the first visible match that has this text."""
+    def point_in(self, selector, containing):
+        """Near the start of the first visible match that has this text."""
         node = (f"[...document.querySelectorAll({json.dumps(selector)})]"
                 f".find((each) => each.textContent.includes({json.dumps(containing)}))")
         # Scrolling redraws a listing's rows, so that must be over before the button goes down.
         self.evaluate(node + ".scrollIntoView({block: 'nearest'})")
         self.settle()
         box = self.evaluate(node + ".getBoundingClientRect().toJSON()")
-        x, y = box["left"] + min(box["width"] / 2, 120), box["top"] + box["height"] / 2
+        return box["left"] + min(box["width"] / 2, 120), box["top"] + box["height"] / 2
+
+    def hover(self, selector, containing=""):
+        x, y = self.point_in(selector, containing)
+        self.call("Input.dispatchMouseEvent", type="mouseMoved", x=x, y=y)
+        self.settle()
+
+    def click(self, selector, containing=""):
+        x, y = self.point_in(selector, containing)
         for kind in ("mousePressed", "mouseReleased"):
             self.call("Input.dispatchMouseEvent", type=kind, x=x, y=y, button="left", clickCount=1)
         self.settle()

@@ -1,7 +1,6 @@
 """The explorer page in headless Chromium, with real clicks and keys.
 
-usage: test_page.py TALC          runs the tests
-       test_page.py TALC PNG      writes the screenshot that the documentation shows
+usage: test_page.py TALC
 """
 
 import subprocess
@@ -19,7 +18,7 @@ TALC = Path(sys.argv[1]).resolve()
 def explore(source, folder):
     page = Path(folder, "page.html")
     subprocess.run([TALC, "explore", source, "-o", page], check=True, capture_output=True, cwd=ROOT)
-    return page
+    return page.as_uri()
 
 
 class Page(unittest.TestCase):
@@ -46,6 +45,7 @@ class Page(unittest.TestCase):
 
     def test_an_expression_lights_up_what_it_became_at_every_stage(self):
         page = self.open("examples/factorial.sf")
+        self.assertEqual(page.text("#right option:checked"), "TAL (-O0)")
         page.click("#left .piece", " - ")
         self.assertEqual(page.text("#left .piece.lit").strip("()"), "n - 1")
         self.assertRegex(page.text("#right .row.lit"), "sub|lea|add")
@@ -53,14 +53,26 @@ class Page(unittest.TestCase):
         page.press("w", "w", "w")
         self.assertIn("n * fact", page.text("#left .piece.lit"))
 
-        page.press("Tab", "Tab", "[", "[", "[", "[")
+        page.press("Tab", "Tab", *["["] * 12)
         stages = []
-        for _ in range(13):
+        for _ in range(22):
             stages.append(page.text("#right option:checked"))
             self.assertTrue(stages[-1].startswith("System F") or page.texts("#right .row.lit"), stages[-1])
             page.press("]")
         self.assertEqual([stages[0], stages[5], stages[-1]],
                          ["λK: continuations (optimised)", "x86-64 (optimised)", "x86-64 (--paper)"])
+
+    def test_an_expression_shows_the_derivation_of_its_own_instruction(self):
+        page = self.open("minus.sf", "(fix f(n: int): int. if0(n, 1, n * f (n - 1))) 6")
+        for _ in range(2):
+            page.click("#left .piece", " - ")
+            self.assertIn("T-Arith", page.texts("#typing .rule"))
+            premises = page.texts("#typing .premise")
+            self.assertEqual(len(premises), len(set(premises)))
+            page.evaluate("translation.selectedIndex = 0; translation.onchange()")
+        page.click("#tab-term")
+        self.assertEqual(page.text("#term .conclusion"), "·; f: int -> int, n: int ⊢ n - 1 : int")
+        self.assertEqual(page.cut_off_at(390), [])
 
     def test_an_instruction_shows_its_contexts_and_its_derivation(self):
         page = self.open("examples/factorial.tal")
@@ -152,26 +164,8 @@ class Page(unittest.TestCase):
         self.assertLess(page.evaluate("document.querySelectorAll('*').length"), 3000)
 
 
-def screenshot(path):
-    browser = Browser()
-    try:
-        with tempfile.TemporaryDirectory() as folder:
-            browser.resize(1280, 760)
-            browser.open(explore("examples/factorial.sf", folder))
-            browser.click("#left .piece", " * ")
-            browser.press("]", "]", "Tab", "Tab", *["]"] * 7)
-            browser.click("#right .row", "unpack")
-            browser.press("w")
-            browser.screenshot(path)
-    finally:
-        browser.close()
-
-
 if __name__ == "__main__":
     if not find_chromium():
         print("Chromium is not installed")
         sys.exit(77)
-    if len(sys.argv) > 2:
-        screenshot(sys.argv[2])
-    else:
-        unittest.main(argv=sys.argv[:1])
+    unittest.main(argv=sys.argv[:1] + sys.argv[2:])

@@ -45,18 +45,25 @@ bool matches(std::string_view pattern, std::string_view text) {
 
 }  // namespace
 
-TEST_CASE("each broken example is rejected by its rule, and its repair runs") {
-  const std::string tutorial = tal::read_file(tests::project_path("docs/tutorial.md"));
-  const std::vector<std::string> paths = tests::files_under("examples/broken", ".tal");
-  CHECK(paths.size() >= 24);
-  for (const std::string& path : paths) {
+TEST_CASE("each exercise hides its answer, fails as that says, and is repaired by it") {
+  const std::vector<std::string> answers = tests::files_under("examples/broken/answers");
+  CHECK(answers.size() >= 24);
+  CHECK(tests::files_under("examples/broken").size() == 2 * answers.size());
+  for (const std::string& path : answers) {
     CAPTURE(path);
-    const tests::Case stated = tests::read_case(path);
-    CHECK((stated.expected.status == 0) == path.ends_with(".repaired.tal"));
-    if (const auto fault = tests::find_fault(stated.subject, stated.expected, stated.routes))
+    const tests::Case answer = tests::read_case(path);
+    if (const auto fault = tests::find_fault(answer.subject, answer.expected, answer.routes))
       FAIL_CHECK(fault->route << ": " << fault->detail);
+
     const std::string name = path.substr(path.rfind('/') + 1);
-    CHECK(tests::contains(tutorial, "`" + name.substr(0, name.find('.')) + "`"));
+    const tests::Case exercise = tests::read_case(tests::project_path("examples/broken/" + name));
+    CHECK(exercise.expected.out == answer.expected.out);
+    CHECK_FALSE(tests::contains(exercise.subject.text, "T-"));
+    const std::string rule = answer.subject.text.substr(3, answer.subject.text.find(" fails") - 3);
+    const int line = std::stoi(tests::stated(answer.subject.text, "fails on line ").value_or("0"));
+    const tests::Ran checked = tests::run({"talc", "check", exercise.subject.path});
+    CHECK(tests::contains(checked.err, name + ":" + std::to_string(line) + ":"));
+    CHECK(tests::contains(checked.err, "[" + rule + "]"));
   }
 }
 

@@ -1,4 +1,4 @@
-// The data that page.cpp writes, in the shapes that the views want.
+// The data that page_data.cpp writes, in the shapes that the views want.
 
 // A span is [begin, end], in bytes of the source.
 const within = (inner, outer) => inner[0] !== 0 && inner[0] >= outer[0] && inner[1] <= outer[1];
@@ -6,7 +6,7 @@ const sameSpan = (a, b) => a[0] === b[0] && a[1] === b[1];
 const spanSize = (span) => span[1] - span[0];
 
 const stageTitles = {
-  f: "System F", k: "λK: continuations", c: "λC: closures", h: "λH: hoisted", a: "λA: allocation", tal: "TAL", asm: "x86-64",
+  f: "System F", cam: "Abstract machine", k: "λK: continuations", c: "λC: closures", h: "λH: hoisted", a: "λA: allocation", tal: "TAL", asm: "x86-64",
 };
 
 // One way down from the source. Its data is parsed only when something first asks for it.
@@ -16,12 +16,12 @@ class Translation {
   #listings = {};
   #instructions;
 
-  constructor({ title, stages, note }, number) {
-    Object.assign(this, { title, stages, note, number });
+  constructor({ title, stages, note }, number, dataOf) {
+    Object.assign(this, { title, stages, note, number, dataOf });
   }
 
   get json() {
-    return (this.#json ??= JSON.parse(byId(`translation${this.number}`).textContent));
+    return (this.#json ??= this.dataOf(this.number));
   }
 
   // An entry of the pool is a text, or a list of other entries.
@@ -30,10 +30,16 @@ class Translation {
     return typeof entry === "string" ? entry : entry.map((inner) => this.unpool(inner));
   }
 
-  // [{text, span, instruction}], where the instruction is -1 if the line has none.
+  // The runs of support code in a listing: [{first, count, summary}].
+  folds(stage) {
+    return (this.json.folds?.[stage] ?? []).map(([first, count, summary]) => ({ first, count, summary }));
+  }
+
+  // [{number, text, span, instruction}], where the instruction is -1 if the line has none.
   listing(stage) {
     const numbers = this.json.listings[stage] ?? [];
     return (this.#listings[stage] ??= Array.from({ length: numbers.length / 4 }, (_, i) => ({
+      number: i + 1,
       text: this.json.pool[numbers[4 * i]],
       span: [numbers[4 * i + 1], numbers[4 * i + 2]],
       instruction: numbers[4 * i + 3],
@@ -65,6 +71,13 @@ class Translation {
       ofBlock: last ? judgments(this.unpool(block.premises)) : [],
       failed: last && !block.holds,
     };
+  }
+
+  // The register file before an instruction, a register to a line.
+  describe(instruction) {
+    const before = this.step(instruction)?.before;
+    if (!before) return null;
+    return [...before.registers.map(([name, type]) => `${name}: ${type}`), ...before.facts].join("\n") || "No register has a type.";
   }
 
   // The `type NAME = …` lines that some text mentions, directly or not.
@@ -107,10 +120,12 @@ class Translation {
   }
 }
 
+const noProgram = { name: "", signature: "", opening: 0, spans: [], source: [], errors: [], warnings: [], terms: [], types: [], translations: [] };
+
 // The source's lines are [{number, span, pieces: [{offset, text, commented}]}]. No span starts or ends inside a
 // piece, and `commented` is how much of it continues a (* comment *) from an earlier one.
-function readProgram() {
-  const json = JSON.parse(byId("program").textContent);
+// `dataOf` gives a translation's data, by its number.
+function readProgram(json, dataOf) {
   let inComment = false;
   const piece = ([offset, text]) => {
     const commented = inComment ? (text + "*)").indexOf("*)") + 2 : 0;
@@ -120,7 +135,7 @@ function readProgram() {
   };
   return {
     ...json,
-    translations: json.translations.map((each, number) => new Translation(each, number)),
+    translations: json.translations.map((each, number) => new Translation(each, number, dataOf)),
     source: json.source.map(([number, begin, end, pieces]) => ({
       number, span: [begin, end], instruction: -1,
       text: pieces.map(([, text]) => text).join(""),

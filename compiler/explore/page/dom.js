@@ -26,11 +26,26 @@ const shorten = (text, most) => (text.length > most ? text.slice(0, most - 1) + 
 
 const nothingToShow = (why) => html("p", { class: "empty" }, why);
 
+// An error as the command line prints it, with the failed premise marked.
+const reportView = (report) =>
+  html("pre", { class: "report" }, report.split(/^( *✗.*)$/m).map((part, i) => (i % 2 === 1 ? html("mark", {}, part) : part)));
+
+// Shows some text beside the pointer, or hides it if there is none.
+function showTip(event, text) {
+  const tip = byId("tip");
+  tip.hidden = !text;
+  if (tip.hidden) return;
+  tip.textContent = text;
+  tip.style.left = "0";
+  tip.style.left = `${clamp(event.clientX, 0, innerWidth - tip.offsetWidth - 8)}px`;
+  tip.style.top = `${event.clientY + 18}px`;
+}
+
 // Runs the action for a key, if there is one.
 function onKeys(node, actions) {
   node.addEventListener("keydown", (event) => {
     if (event.ctrlKey || event.metaKey || event.altKey || !Object.hasOwn(actions, event.key)) return;
-    if (event.target.matches("select, input, dialog *")) return;
+    if (event.target.matches("select, input, textarea, dialog *")) return;
     event.preventDefault();
     actions[event.key]();
   });

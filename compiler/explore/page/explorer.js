@@ -1,42 +1,71 @@
 // The page as a whole: one selection, which every view shows in its own way.
 
-const tabNames = ["typing", "graph", "machine"];
+// Labels, frames and moves are seldom what an expression is about, and the making of a continuation is not either.
+const isTelling = (line) => !/^\s*(\.|(align|nop|mov|swap|salloc|sfree|jmp)\b)/.test(line.text);
+const isComputation = (line) => isTelling(line) && !/^\s*(malloc|st|ld|unpack)\b/.test(line.text);
 
 class Explorer {
+  program = readProgram(noProgram);
+  translation = null;
   span = null;         // the selected stretch of source
   instruction = null;  // the chosen instruction of `translation`
+  tabs = new Map();    // from a tab's name to what draws it
   tab = "typing";
   time = 0;            // the abstract machine's step
+  onTab = () => {};
+  onInstruction = () => {};
 
-  constructor() {
-    this.program = readProgram();
-    // In reading order, with an expression before those inside it.
-    this.program.spans.sort((a, b) => a[0] - b[0] || b[1] - a[1]);
-    this.translation = this.program.translations[0] ?? null;
-    this.panes = [new Pane(this, "left"), new Pane(this, "right")];
+  // `makeLeft` may make something else to stand in place of the left listing.
+  constructor(makeLeft = (explorer) => new Pane(explorer, "left")) {
+    this.panes = [makeLeft(this), new Pane(this, "right")];
     byId("panes").append(...this.panes.map((pane) => pane.element));
     this.setUpHeader();
     this.setUpDock();
     this.setUpStepper();
     this.setUpSplitter();
+  }
 
-    const stages = this.translation?.stages ?? [];
+  openEmbedded() {
+    const data = (id) => JSON.parse(byId(id).textContent);
+    const program = readProgram(data("program"), (number) => data(`translation${number}`));
+    this.load(program);
+    this.panes[0].fillMenu();
     this.panes[0].show("source");
-    this.panes[1].show(stages.length === 0 ? "source" : `0 ${stages.indexOf("tal") > 0 ? "tal" : stages.at(-1)}`);
-    this.panes[1].element.hidden = stages.length === 0;
-    if (this.program.errors.length > 0) this.select(null, this.program.errors[0].span);
-    else this.selectInstruction(this.translation.instructions.findIndex((line) => this.isSmallExpression(line.span)));
+    document.title = `${program.name} · talc explore`;
+    if (program.errors.length > 0) this.select(null, program.errors[0].span);
+    else this.selectInstruction(this.translation.instructions.findIndex((line) => isTelling(line) && this.isSmallExpression(line.span)));
+  }
+
+  // The right listing stays at its stage. The selection stays too, if the text is the same.
+  load(program, sameText = false) {
+    const right = this.panes[1];
+    if (right.translation !== null) this.stage = right.menu.value.split(" ")[1];
+    // In reading order, with an expression before those inside it.
+    program.spans.sort((a, b) => a[0] - b[0] || b[1] - a[1]);
+    Object.assign(this, { program, translation: program.translations[program.opening] ?? null, instruction: null, time: 0 });
+    const stages = this.translation?.stages ?? [];
+    const stage = stages.includes(this.stage) ? this.stage : stages.indexOf("tal") > 0 ? "tal" : stages.at(-1);
+    right.fillMenu();
+    right.show(stage ? `${program.opening} ${stage}` : "source");
+    right.element.hidden = !stage;
+    byId("translation").replaceChildren(...program.translations.map((each) => html("option", {}, each.title)));
+    byId("translation").hidden = program.translations.length < 2;
+    this.drawHeader();
+    this.select(null, program.errors[0]?.span ?? (sameText ? this.span : null));
+    if (this.tab === "machine") this.goTo(0);
+  }
+
+  drawHeader() {
+    const { name, errors, warnings } = this.program;
+    byId("name").textContent = name;
+    const warned = warnings.length > 0 ? `, with ${warnings.length} warning${warnings.length === 1 ? "" : "s"}` : "";
+    Object.assign(byId("verdict"), { className: classes({ failed: errors.length > 0 }), textContent: errors.length > 0 ? "✗ rejected" : `✓ well typed${warned}` });
+    byId("errors").hidden = errors.length === 0;
+    byId("errors").replaceChildren(...errors.slice(0, 100).map((error) =>
+      html("button", { onclick: () => { this.tab = "typing"; this.select(null, error.span); } }, `Line ${error.line}: ${error.message} [${error.rule}]`)));
   }
 
   setUpHeader() {
-    const { name, errors } = this.program;
-    document.title = `${name} · talc explore`;
-    byId("name").textContent = name;
-    fill(byId("verdict"), { class: classes({ failed: errors.length > 0 }) }, [errors.length > 0 ? "✗ rejected" : "✓ well typed"]);
-    byId("errors").hidden = errors.length === 0;
-    byId("errors").append(...errors.slice(0, 100).map((error) =>
-      html("button", { onclick: () => { this.tab = "typing"; this.select(null, error.span); } }, `Line ${error.line}: ${error.message} [${error.rule}]`)));
-
     const setTheme = (dark) => {
       document.documentElement.dataset.theme = dark ? "dark" : "light";
       byId("theme").textContent = dark ? "Light" : "Dark";
@@ -46,23 +75,29 @@ class Explorer {
     preference.onchange = () => setTheme(preference.matches);
     byId("theme").onclick = () => setTheme(document.documentElement.dataset.theme !== "dark");
     byId("help").onclick = () => byId("keys").showModal();
-    onKeys(document.body, {
-      "?": () => byId("keys").showModal(), w: () => this.widen(), Escape: () => this.select(null, null),
-      ...Object.fromEntries(tabNames.map((tab, i) => [i + 1, () => { this.showTab(tab); byId(tab).focus(); }])),
-    });
+    onKeys(document.body, { "?": () => byId("keys").showModal(), w: () => this.widen(), Escape: () => this.select(null, null) });
+  }
+
+  addTab(name, title, draw, contents = null) {
+    this.tabs.set(name, draw);
+    byId("tabs").append(html("button", { role: "tab", id: `tab-${name}`, "aria-controls": name, onclick: () => this.showTab(name) }, title));
+    byId("dock").append(html("div", { id: name, role: "tabpanel", "aria-labelledby": `tab-${name}`, tabindex: 0, hidden: "" }, contents));
+    onKeys(document.body, { [this.tabs.size]: () => { this.showTab(name); byId(name).focus(); } });
   }
 
   setUpDock() {
+    this.addTab("typing", "TAL typing", () => byId("typing").replaceChildren(drawTyping(this)));
+    this.addTab("graph", "Control flow", () => this.drawFlow());
+    this.addTab("machine", "Machine", () => this.drawStepper(), byId("stepper"));
+    this.addTab("term", "Term typing", () => byId("term").replaceChildren(drawTerm(this)));
     const menu = byId("translation");
-    menu.append(...this.program.translations.map((each) => html("option", {}, each.title)));
-    menu.hidden = menu.length < 2;
     menu.onchange = () => {
       this.useTranslation(this.program.translations[menu.selectedIndex]);
       this.select(null, this.span);
     };
-    for (const tab of tabNames) byId(`tab-${tab}`).onclick = () => this.showTab(tab);
     const nextTab = (by) => {
-      this.showTab(tabNames.at((tabNames.indexOf(this.tab) + by) % tabNames.length));
+      const names = [...this.tabs.keys()];
+      this.showTab(names.at((names.indexOf(this.tab) + by) % names.length));
       byId(`tab-${this.tab}`).focus();
     };
     onKeys(byId("tabs"), { ArrowRight: () => nextTab(1), ArrowLeft: () => nextTab(-1) });
@@ -111,8 +146,8 @@ class Explorer {
     this.useTranslation(origin?.translation ?? null);
     if (instruction < 0 && span !== null && this.translation !== null) {
       const code = this.translation.instructions;
-      const exact = code.findIndex((line) => sameSpan(line.span, span));
-      instruction = exact >= 0 ? exact : code.findIndex((line) => within(line.span, span));
+      const tests = [sameSpan, within].flatMap((fits) => [isComputation, isTelling, () => true].map((kind) => (line) => fits(line.span, span) && kind(line)));
+      instruction = tests.map((test) => code.findIndex(test)).find((found) => found >= 0) ?? -1;
     }
     Object.assign(this, { span, instruction: instruction < 0 ? null : instruction });
     for (const pane of this.panes) pane.update(pane !== origin);
@@ -132,7 +167,17 @@ class Explorer {
   selectOffset(origin, offset) {
     const other = this.panes.find((pane) => pane !== origin);
     const around = this.spansAround([offset, offset + 1]);
-    this.select(origin, around.find((span) => other.lines.some((line) => other.isLit(line, span))) ?? around[0] ?? null);
+    this.select(origin, around.find((span) => this.tab === "term" || other.lines.some((line) => other.isLit(line, span))) ?? around[0] ?? null);
+  }
+
+  // What hovering over the source shows: a warning, the smallest term's type, or an instruction's register file.
+  describeOffset(offset) {
+    const { warnings, types, terms } = this.program;
+    const smallest = (list) => list.filter(({ span }) => within([offset, offset + 1], span)).sort((a, b) => spanSize(a.span) - spanSize(b.span))[0];
+    const typed = smallest(types.length > 0 ? types : terms);
+    const line = terms.length === 0 && types.length === 0 && smallest(this.translation?.instructions ?? []);
+    const own = line ? this.translation.describe(line.instruction) : typed?.type !== "?" && typed?.type;
+    return [own, smallest(warnings)?.message].filter(Boolean).join("\n");
   }
 
   widen() {
@@ -147,6 +192,7 @@ class Explorer {
 
   showTab(tab) {
     this.tab = tab;
+    this.onTab(tab);
     if (tab === "machine") this.goTo(this.time);
     else this.drawDock();
   }
@@ -161,13 +207,14 @@ class Explorer {
 
   drawDock() {
     byId("translation").selectedIndex = this.translation?.number ?? 0;
-    for (const tab of tabNames) {
+    for (const tab of this.tabs.keys()) {
       byId(tab).hidden = tab !== this.tab;
       fill(byId(`tab-${tab}`), { "aria-selected": String(tab === this.tab), tabindex: tab === this.tab ? 0 : -1 }, []);
     }
-    if (this.tab === "typing") byId("typing").replaceChildren(drawTyping(this));
-    if (this.tab === "machine") this.drawStepper();
-    if (this.tab !== "graph") return;
+    this.tabs.get(this.tab)();
+  }
+
+  drawFlow() {
     byId("graph").replaceChildren(...drawGraph(this));
     byId("graph").querySelector(".node.current")?.scrollIntoView({ block: "nearest", inline: "nearest" });
   }

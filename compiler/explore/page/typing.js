@@ -23,7 +23,7 @@ function contextView(id, title, context, absent, earlier = context) {
 function inference(rule, premises, conclusion, failed) {
   return html("div", { class: classes({ inference: true, failed }) },
     html("div", { class: "premises" }, premises), html("span", { class: "rule" }, rule),
-    conclusion === null ? null : html("div", { class: "conclusion" }, coloured(conclusion)));
+    html("div", { class: "conclusion" }, coloured(conclusion ?? "")));
 }
 
 // A run of premises from another rule than the instruction's own is a branch of the tree. It is about an
@@ -54,10 +54,11 @@ function derivationTree(step, text) {
 function drawTyping({ program, translation, instruction, span }) {
   const step = instruction === null ? null : translation.step(instruction);
   const error = program.errors.find((each) => span !== null && sameSpan(each.span, span));
-  const report = error ? html("pre", { class: "report" }, error.report) : null;
+  const report = error ? reportView(error.report) : null;
   if (step === null) {
     if (report) return report;
     if (translation?.json.blocks.length === 0 && translation.note) return nothingToShow("This translation's TAL is missing, or too long to annotate.");
+    if (instruction !== null && program.errors.length === 0) return nothingToShow("This is support code. Its derivations are in the saved page.");
     if (instruction !== null) return nothingToShow("The checker stopped at an error before it came to this instruction.");
     return nothingToShow(translation ? "Choose an instruction, or an expression that became some." : "The program is rejected before it becomes TAL.");
   }

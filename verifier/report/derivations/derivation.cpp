@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "verifier/report/block_listing.hpp"
 #include "verifier/report/lessons/rule_catalogue.hpp"
 #include "verifier/report/refusals/premise_messages.hpp"
@@ -70,7 +72,11 @@ class Recorder : public Observer {
   }
 
   void record(const Occasion& occasion, bool holds) {
-    judgments_->push_back({occasion.premise, wording_.fill(phrases_of(occasion.premise).judgment, occasion), holds});
+    const Judgment judgment{occasion.premise, wording_.fill(phrases_of(occasion.premise).judgment, occasion), holds};
+    // The checker may ask again what it has just found, as it does for a register that is both operands.
+    const std::span recent = std::span(*judgments_).last(std::min<std::size_t>(judgments_->size(), 8));
+    const auto is_same = [&](const Judgment& known) { return known.text == judgment.text; };
+    if (!holds || std::ranges::none_of(recent, is_same)) judgments_->push_back(judgment);
   }
 
   std::optional<Context> context(const State* state) const {
@@ -122,13 +128,14 @@ Chapter chapter_of(const BlockDerivation& block) {
 
 }  // namespace
 
-Derivation derive(const Subject& subject) {
+Derivation derive(const Subject& subject, const std::function<bool(BlockId)>& wanted) {
   Recorder recorder(subject);
   Derivation derivation{.of_object = subject.object != nullptr};
   derivation.holds = recorder.declarations(derivation.declarations);
   if (!derivation.holds) return derivation;
   for (std::uint32_t i = 0; i < subject.program.blocks.size(); ++i) {
-    derivation.blocks.push_back(recorder.block(BlockId{i}));
+    const BlockId id{i};
+    derivation.blocks.push_back(!wanted || wanted(id) ? recorder.block(id) : BlockDerivation{recorder.wording().printer().block(id)});
     derivation.holds = derivation.holds && derivation.blocks.back().holds;
   }
   return derivation;

@@ -1,6 +1,7 @@
 // A program's typing derivation, recorded from the checker as it runs, and the ways of writing it down.
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -54,8 +55,8 @@ struct Derivation {
   bool holds = true;
 };
 
-// For accepted and rejected programs alike.
-Derivation derive(const Subject& subject);
+// For accepted and rejected programs alike. A block that is not `wanted` is not checked, and has only its name.
+Derivation derive(const Subject& subject, const std::function<bool(BlockId)>& wanted = {});
 
 // The derivation as rules to draw: each block's steps and then the block, and last the program.
 struct Chapter {

@@ -102,7 +102,7 @@ constexpr Rule all_rules[] = {
     {"T-Malloc", "Ψ; Δ; Γ ⊢ malloc rd[τ₀, …] ⇒ Γ{rd: τ},  where τ = <τ₀^0, …>",
      "Allocation and initialisation are separate steps. A new tuple has the flag 0 on every field, so nothing can be "
      "read from it yet."},
-    {"T-Unpack", "Ψ; Δ; Γ ⊢ unpack[a, rd], v ⇒ Δ, a; Γ{rd: τ₀},  where v : exists a. τ₀",
+    {"T-Unpack", "Ψ; Δ; Γ ⊢ unpack[a, rd], v ⇒ Δ, a; Γ{rd: τ₀}",
      "Opening a package gives its hidden type a new name, about which nothing is known. The name must be fresh, or two "
      "different hidden types could be mixed up."},
     {"T-Frame", "Ψ; Δ; Γ ⊢ salloc i ⇒ Γ with a frame of i;  sfree i ⇒ Γ with none",
@@ -126,6 +126,13 @@ constexpr Rule all_rules[] = {
 
 bool same_letters(std::string_view a, std::string_view b) {
   return a.size() == b.size() && strncasecmp(a.data(), b.data(), a.size()) == 0;
+}
+
+// A premise's evidence has the same metavariables in every rule, but for those whose conclusions use others.
+std::string in_general(Premise premise) {
+  if (premise == Premise::UnpackFresh) return "a ∉ Δ";
+  if (premise == Premise::UnpackPackage) return "Ψ; Δ; Γ ⊢ v : exists a. τ₀";
+  return fill_in_general(phrases_of(premise).judgment);
 }
 
 struct RuleFor {
@@ -178,7 +185,7 @@ Inference statement_of(const Rule& rule) {
   Inference statement{std::string(rule.name), {}, std::string(rule.conclusion)};
   for (std::size_t i = 0; i < premises().size(); ++i) {
     if (premises()[i].rule != rule.name) continue;
-    statement.premises.push_back({fill_in_general(phrases_of(static_cast<Premise>(i)).judgment),
+    statement.premises.push_back({in_general(static_cast<Premise>(i)),
                                   Inference::Outcome::Stated, "(" + std::string(premises()[i].name) + ")"});
   }
   return statement;

@@ -1,0 +1,27 @@
+# The playground's server is a program apart, so that talc does not load the HTTP library and its TLS as it starts.
+find_package(PkgConfig QUIET)
+if(PkgConfig_FOUND)
+  pkg_check_modules(HTTPLIB QUIET IMPORTED_TARGET cpp-httplib)
+endif()
+find_path(TAL_CODEMIRROR lib/codemirror.js PATHS /usr/share/javascript/codemirror DOC "CodeMirror 5")
+if(NOT HTTPLIB_FOUND OR NOT TAL_CODEMIRROR)
+  message(WARNING "cpp-httplib or CodeMirror 5 is missing, so `talc serve` is left out.")
+  return()
+endif()
+
+# The script takes them in order of name, and the first is needed by the rest.
+foreach(file lib/codemirror.css lib/codemirror.js addon/edit/matchbrackets.js mode/mllike/mllike.js mode/scheme/scheme.js)
+  cmake_path(GET file FILENAME name)
+  configure_file(${TAL_CODEMIRROR}/${file} editor/${name} COPYONLY)
+endforeach()
+
+add_executable(tal-serve)
+tal_add_folders(tal-serve .)
+tal_embed(tal-serve talc::explore::page_files ${PROJECT_SOURCE_DIR}/compiler/explore/page/*)
+tal_embed(tal-serve talc::serve::playground_files ${CMAKE_CURRENT_SOURCE_DIR}/page/*)
+tal_embed(tal-serve talc::serve::editor_files ${CMAKE_CURRENT_BINARY_DIR}/editor/*)
+target_include_directories(tal-serve PRIVATE ${PROJECT_SOURCE_DIR})
+target_link_libraries(tal-serve PRIVATE PkgConfig::HTTPLIB Threads::Threads)
+set_target_properties(tal-serve PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR}/${TAL_RUNNER_DIR})
+tal_build_quickly(tal-serve)
+add_dependencies(talc tal-serve)

@@ -50,7 +50,7 @@ class LineTabulator {
     for (const Origin& origin : origins) {
       const tal::Span next = body.code[origin.instruction].span;
       if (next.begin != 0 && next != span) place = place_of(span = next);
-      add_row({origin.offset, place, frames[origin.instruction] + origin.pushed});
+      add_row({origin.offset, place, frames[origin.instruction]});
     }
   }
 

@@ -6,6 +6,7 @@
 #include "verifier/source/diagnostic.hpp"
 #include "verifier/text/build.hpp"
 #include "verifier/text/reader.hpp"
+#include "verifier/text/usage.hpp"
 #include "verifier/text/vocabulary.hpp"
 #include "verifier/trusted/syntax/abi.hpp"
 
@@ -44,9 +45,14 @@ void TextReader::read_body(std::size_t block) {
   for (std::uint32_t i = 0; i < own_variables.size(); ++i) scope_.variables[own_variables[i]] = {false, i};
 
   while (!in_.done()) {
-    const Token& first = in_.peek();
-    const Operation operation = read_operation();
-    body_->code.push_back({operation, in_.since(first)});
+    const Cursor start = in_;
+    try {
+      const Operation operation = read_operation();
+      if (in_.peek().is(",")) reject(in_.peek().span, "this instruction has too many operands");
+      body_->code.push_back({operation, in_.since(start.peek())});
+    } catch (const Rejected& rejected) {
+      throw rejected.diagnostic.rule == "Syntax" ? Rejected(with_usage(rejected.diagnostic, start)) : rejected;
+    }
     in_.accept(";");
   }
 

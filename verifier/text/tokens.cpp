@@ -82,7 +82,7 @@ class Lexer {
       if (character.valid && is_space(character.code)) {
         new_line = new_line || character.code == '\n';
         at_ += character.size;
-      } else if (skip("//")) {
+      } else if (skip("//") || skip("%")) {
         at_ = std::min(text_.size(), text_.find('\n', at_));
       } else {
         break;

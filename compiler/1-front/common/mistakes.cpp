@@ -98,7 +98,8 @@ void reject_parameters(const Tokens& tokens, const Token& name, std::string_view
 }
 
 void reject_foreign_word(const Token& name, std::string rule) {
-  constexpr std::array<std::pair<std::string_view, std::string_view>, 10> words{{
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 11> words{{
+      {"with", "a match is written match e { A => … | B(x) => … }"},
       {"fst", "the first field of a tuple is #1 p"},
       {"snd", "the second field of a tuple is #2 p"},
       {"lambda", "a function is written fun (x: TYPE). …"},
@@ -119,6 +120,15 @@ void reject_foreign_word(const Token& name, std::string rule) {
   }
 }
 
+void reject_joined_names(const Token& name, const std::function<bool(std::string_view)>& is_bound) {
+  const auto bound_alone = [&](char letter) { return is_bound({&letter, 1}); };
+  if (name.text.size() < 2 || !std::ranges::all_of(name.text, bound_alone)) return;
+  throw tal::Rejected({.span = name.span,
+                       .message = fmt::format("unknown variable '{}'", name.text),
+                       .rule = "Scope",
+                       .notes = {fmt::format("a name may have several letters, so an application needs spaces: {}", fmt::join(name.text, " "))}});
+}
+
 std::string habit_at(const Tokens& tokens, std::string_view expected) {
   const Token& found = tokens.peek();
   const Token& before = tokens.at(std::max<std::size_t>(tokens.position(), 1) - 1);
@@ -128,6 +138,11 @@ std::string habit_at(const Tokens& tokens, std::string_view expected) {
   if (found.is("=") && (expected == "'then'" || expected == "')'" || expected.starts_with("an operator")))
     return "equality is written ==";
   if (expected == "'.'" && (found.is("->") || found.is("=>") || found.is("="))) return "a dot comes before the body";
+  if (expected.starts_with("':' and the parameter") && !found.is(",")) return "a function is written fun (x: TYPE). BODY";
+  if (expected == "')'" && found.is(",") && tokens.peek(2).is(":")) return "each parameter has its own brackets, as in fun (x: int) (y: int). …";
+  if (expected == "a name" && before.is("let") && found.is("(")) return "a let binds one name; the fields of a tuple p are #1 p, #2 p and so on";
+  if (expected == "'('" && before.is("if0")) return "it is written if0(TEST, IF_ZERO, OTHERWISE)";
+  if (found.is(".") && tokens.peek(1).kind == Token::Kind::Integer) return "the first field of a tuple p is #1 p";
   if (expected == "'=>'" && found.is("->")) return "an arm is written PATTERN => VALUE";
   if (expected == "'else'") return "an if needs both branches, since it has a value either way";
   if (found.is(";") && expected == "a term") return "a program is one term, with no ;; at its end";

@@ -1,6 +1,7 @@
 // Beginners' mistakes in .sf and .lam, whose first symptom is not their cause.
 #pragma once
 
+#include <functional>
 #include <string>
 #include <string_view>
 
@@ -19,6 +20,9 @@ void reject_parameters(const Tokens& tokens, const Token& name, std::string_view
 
 // Throws Rejected if the unknown name is another language's word for something that this one has.
 void reject_foreign_word(const Token& name, std::string rule);
+
+// Throws Rejected if each letter of the unknown name is bound, as in λf. λx. fx.
+void reject_joined_names(const Token& name, const std::function<bool(std::string_view)>& is_bound);
 
 // Advice, if the next token, which is not the `expected` one, looks like a habit from another language.
 std::string habit_at(const Tokens& tokens, std::string_view expected);

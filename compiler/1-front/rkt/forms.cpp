@@ -35,6 +35,8 @@ Translator::Header Translator::header(Data parameters, Data rest, const Datum& f
   Header made{.body = rest};
   for (const Datum& parameter : parameters) {
     const bool annotated = parameter.items.size() == 3 && parameter.items[1].symbol == ":";
+    if (parameter.items.size() == 2 && parameter.items[0].symbol.ends_with(':'))
+      refuse(parameter.items[0], "the colon needs a space on each side, or it is part of the name");
     if (!annotated && !parameter.is_symbol()) refuse(parameter, "expected a parameter: NAME or [NAME : TYPE]");
     if (parameter.symbol == ".") refuse(parameter, "a function takes a fixed number of arguments");
     if (!annotated && !dynamic_) {
@@ -109,8 +111,10 @@ Value Translator::let(const Datum& form) {
     } else {
       names.push_back(clause.items.data());
       values.push_back(value);
+      pending_.push_back(clause.items[0].symbol);
     }
   }
+  pending_.resize(pending_.size() - names.size());
   require_distinct(names);
   for (std::size_t i = 0; i < names.size(); ++i) bindings.push_back(bind(*names[i], values[i]));
   const Value body = sequence(operands(form).subspan(1));

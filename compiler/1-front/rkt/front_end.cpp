@@ -126,6 +126,8 @@ Value Translator::top_level(Data forms, const Datum& whole) {
   const Datum* main = nullptr;
   for (const Datum& form : forms) {
     if (!is_definition(form)) {
+      if (main != nullptr && main->is_symbol() && form.is_list() && main->span.end == form.span.begin)
+        refuse(*main, fmt::format("a call has its function inside the brackets, as in ({} …)", main->symbol));
       if (main != nullptr) refuse(form, "a program has one expression after its definitions; 'begin' joins several");
       main = &form;
       continue;
@@ -181,6 +183,8 @@ Value Translator::application(const Datum& form) {
     return (this->*special->translate)(form);
   }
 
+  if (given.size() > 1 && given[0].is_symbol() && scope_.find(given[0].symbol) == nullptr && find_special(given[0].symbol) != nullptr)
+    refuse(form, fmt::format("an operator comes first, as in ({} a b)", given[0].symbol));
   Value callee = expression(form.items[0]);
   if (dynamic_) {
     const ShapeId wanted = code_.any_function(given.size());
@@ -188,6 +192,9 @@ Value Translator::application(const Datum& form) {
     callee = {code_.convert(callee, wanted, form.items[0].span, expected), wanted};
   }
   const dynamic::Shape& shape = code_[callee.shape];
+  if (shape.form != Form::Function && given.empty()) {
+    refuse(form, fmt::format("these brackets make a call, but what is called has type {}; leave them out", type_text(code_, callee.shape)), "Type");
+  }
   if (shape.form != Form::Function) mismatch(form.items[0], "what is called", callee.shape, "a function");
   if (shape.arity() != given.size()) {
     refuse(form,
@@ -210,6 +217,9 @@ const Translator::Variable& Translator::find(const Datum& name) {
     front::reject_recursion(
         token, "Scope",
         fmt::format("a recursive function is written (define ({} …) …), at the top level", name.symbol));
+  }
+  if (std::ranges::count(pending_, name.symbol) > 0) {
+    refuse(name, fmt::format("unknown variable '{}': the values of a 'let' don't see its other names, as those of a 'let*' do", name.symbol), "Scope");
   }
   std::vector<std::string_view> words;
   for (const Special& special : specials()) words.push_back(special.name);

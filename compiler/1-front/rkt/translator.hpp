@@ -128,6 +128,7 @@ class Translator {
   std::unordered_set<std::string_view> assigned_;  // every name that some set! has as its target
   front::Scope<Variable> scope_;
   std::vector<std::string_view> defining_;  // the variables of the lets whose values are being read
+  std::vector<std::string_view> pending_;   // those that such lets have read already, and are yet to bind
   std::optional<VarId> read_;
 };
 

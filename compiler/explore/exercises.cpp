@@ -55,7 +55,9 @@ void read_comments(Exercise& exercise) {
     rest.remove_prefix(std::min(rest.size(), line.size() + 1));
     if (line.find_first_of("/;%") != 0 && !line.starts_with("(*")) continue;
     const std::string_view comment = uncommented(line);
-    const auto after = [&](std::string_view marker) { return std::string(uncommented(comment.substr(marker.size()))) + "\n"; };
+    const auto after = [&](std::string_view marker) {
+      return std::string(uncommented(comment.substr(marker.size()))) + "\n";
+    };
     if (comment.starts_with("expect:")) {
       exercise.expected += after("expect:");
     } else if (comment.starts_with("input:")) {

@@ -68,9 +68,10 @@ class Translator {
   }
 
   [[nodiscard]] bool has_users_code(tal::BlockId block) const {
-    return std::ranges::any_of(compilation_.tal.program.blocks[index(block)].body.code, [&](const tal::Instruction& each) {
-      return each.span.begin != 0 && !is_support(compilation_.sources, each.span);
-    });
+    return std::ranges::any_of(compilation_.tal.program.blocks[index(block)].body.code,
+                               [&](const tal::Instruction& each) {
+                                 return each.span.begin != 0 && !is_support(compilation_.sources, each.span);
+                               });
   }
 
   void add_low_stages(const std::vector<tal::Finding>& errors) {
@@ -128,7 +129,8 @@ std::vector<TypeId> add_terms(const Compilation& compilation, Exploration& explo
 }
 
 // The same files give the same spans and types.
-Translation translate_afresh(const Compilation& original, Mode mode, const Wishes& wishes, std::span<const TypeId> types) {
+Translation translate_afresh(const Compilation& original, Mode mode, const Wishes& wishes,
+                             std::span<const TypeId> types) {
   Compilation compilation(original.options);
   compilation.options.mode = mode;
   compilation.language = original.language;
@@ -151,7 +153,9 @@ Exploration explore(Compilation& compilation, const Wishes& wishes) {
   exploration.translations.push_back(Translator(compilation, wishes).translate(exploration.errors, types));
   if (wishes.translations != Several || compilation.language == Language::Tal) return exploration;
 
-  const auto add = [&](Mode other) { exploration.translations.push_back(translate_afresh(compilation, other, wishes, types)); };
+  const auto add = [&](Mode other) {
+    exploration.translations.push_back(translate_afresh(compilation, other, wishes, types));
+  };
   if (small && mode == Mode::Optimised) {
     exploration.opening = 1;
     add(Mode::Plain);

@@ -48,12 +48,13 @@ class TranslationWriter {
               {"nodes", Json::array()},
               {"states", Json::array()},
               {"starts", translation.block_starts},
-{"types", translation.types},
+              {"types", translation.types},
               {"ending", translation.recording.ending},
               {"stuck", translation.recording.stuck}};
     for (const Listing& each : translation.listings) {
       json["listings"][each.stage] = listing(each);
-      for (const driver::Fold& fold : each.folds) json["folds"][each.stage].push_back({fold.first, fold.count, fold.summary});
+      for (const driver::Fold& fold : each.folds)
+        json["folds"][each.stage].push_back({fold.first, fold.count, fold.summary});
     }
     for (const tal::BlockDerivation& each : translation.derivation.blocks) json["blocks"].push_back(block(each));
     for (const Node& each : translation.graph) json["nodes"].push_back(node(each));
@@ -190,10 +191,10 @@ Json term_json(const Exploration::Term& term) {
                         {"remark", premise.remark},
                         {"step", premise.step ? Json(*premise.step) : Json()}});
   }
-  return {{"rule", term.step.rule},   {"span", {term.span.begin, term.span.end}},
-          {"delta", term.step.delta}, {"gamma", term.step.gamma},
-          {"term", term.step.term},   {"type", term.step.type},
-          {"typeNumber", term.type},  {"holds", term.step.holds},
+  return {{"rule", term.step.rule},         {"span", {term.span.begin, term.span.end}},
+          {"delta", term.step.delta},       {"gamma", term.step.gamma},
+          {"term", term.step.term},         {"type", term.step.type},
+          {"typeNumber", term.type},        {"holds", term.step.holds},
           {"premises", std::move(premises)}};
 }
 
@@ -221,9 +222,11 @@ Json program_json(const Exploration& exploration, const driver::Compilation& com
     add_source_lines(json["source"], *file, cuts);
   }
   for (const tal::Finding& error : exploration.errors) json["errors"].push_back(finding_json(error, compilation));
-  for (const tal::Diagnostic& warning : compilation.warnings) json["warnings"].push_back(finding_json({warning}, compilation));
+  for (const tal::Diagnostic& warning : compilation.warnings)
+    json["warnings"].push_back(finding_json({warning}, compilation));
   for (const Exploration::Term& term : exploration.terms) json["terms"].push_back(term_json(term));
-  for (const auto& [span, type] : compilation.typings.terms) json["types"].push_back({{"span", {span.begin, span.end}}, {"type", type}});
+  for (const auto& [span, type] : compilation.typings.terms)
+    json["types"].push_back({{"span", {span.begin, span.end}}, {"type", type}});
   for (const Translation& translation : exploration.translations) {
     Json stages = Json::array();
     for (const Listing& listing : translation.listings) stages.push_back(listing.stage);

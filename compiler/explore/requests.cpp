@@ -51,9 +51,9 @@ class Responder {
 
   Json respond() {
     static const std::map<std::string, Json (Responder::*)()> actions{
-        {"explore", &Responder::explore_live}, {"page", &Responder::page},           {"tal", &Responder::tal_text},
-        {"latex", &Responder::latex},          {"run", &Responder::run},             {"object", &Responder::object},
-        {"exercises", &Responder::exercises},  {"predict", &Responder::predict},     {"mark", &Responder::mark},
+        {"explore", &Responder::explore_live}, {"page", &Responder::page},       {"tal", &Responder::tal_text},
+        {"latex", &Responder::latex},          {"run", &Responder::run},         {"object", &Responder::object},
+        {"exercises", &Responder::exercises},  {"predict", &Responder::predict}, {"mark", &Responder::mark},
         {"answer", &Responder::model_answer}};
     const auto action = actions.find(field("action"));
     if (action == actions.end()) throw tal::UsageError("unknown action");
@@ -75,7 +75,9 @@ class Responder {
 
   void open(driver::Language language, const std::string& text) {
     const std::string mode = field("mode");
-    compilation_.options.mode = mode == "-O0" ? driver::Mode::Plain : mode == "--paper" ? driver::Mode::Paper : driver::Mode::Optimised;
+    compilation_.options.mode = mode == "-O0"       ? driver::Mode::Plain
+                                : mode == "--paper" ? driver::Mode::Paper
+                                                    : driver::Mode::Optimised;
     compilation_.language = language;
     compilation_.add(fmt::format("program.{}", driver::language_names[index(language)]), text);
   }
@@ -89,11 +91,14 @@ class Responder {
   Json explore_live() {
     using enum Wishes::Translations;
     open_program();
-    const Wishes wishes{request_.value("quick", false) ? None : field("mode").empty() ? Fitting : Own,
+    const Wishes wishes{request_.value("quick", false) ? None
+                        : field("mode").empty()        ? Fitting
+                                                       : Own,
                         request_.value("machine", false), false, field("input")};
     const Exploration exploration = explore(compilation_, wishes);
     Json translations = Json::array();
-    for (const Translation& translation : exploration.translations) translations.push_back(translation_json(translation));
+    for (const Translation& translation : exploration.translations)
+      translations.push_back(translation_json(translation));
     return {{"program", program_json(exploration, compilation_)}, {"translations", std::move(translations)}};
   }
 
@@ -155,7 +160,8 @@ class Responder {
     constexpr double most_seconds = 3;
     compilation_.options.debug = request_.value("patches", Json::array()).empty();
     Terminal terminal(std::move(input));
-    const int status = tal::runtime::run_object(patched_object(), compilation_.name, {most_seconds, 256 * megabyte, 64 * megabyte}, terminal);
+    const int status = tal::runtime::run_object(patched_object(), compilation_.name,
+                                                {most_seconds, 256 * megabyte, 64 * megabyte}, terminal);
     return {{"status", status}, {"out", terminal.out}, {"err", printable_lines(terminal.err)}};
   }
 

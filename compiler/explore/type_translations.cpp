@@ -63,7 +63,8 @@ void read_parameters(const ir::Program& program, std::vector<TranslatedType>& tr
 void read_registers(tal::NamedProgram named, std::vector<TranslatedType>& translated) {
   for (TranslatedType& each : translated) each.emplace_back();
   const auto number_of = [&](tal::BlockId block) { return probe_number(named.names.blocks[index(block)].name); };
-  const tal::Derivation derivation = tal::derive({named, nullptr}, [&](tal::BlockId block) { return number_of(block).has_value(); });
+  const tal::Derivation derivation =
+      tal::derive({named, nullptr}, [&](tal::BlockId block) { return number_of(block).has_value(); });
   for (std::uint32_t i = 0; i < derivation.blocks.size(); ++i) {
     const std::vector<tal::Step>& steps = derivation.blocks[i].steps;
     if (steps.empty() || !steps[0].before) continue;
@@ -75,7 +76,8 @@ void read_registers(tal::NamedProgram named, std::vector<TranslatedType>& transl
 
 }  // namespace
 
-std::vector<TranslatedType> translate_types(const f::Program& program, std::span<const TypeId> types, driver::Mode mode) try {
+std::vector<TranslatedType> translate_types(const f::Program& program, std::span<const TypeId> types,
+                                            driver::Mode mode) try {
   std::vector<TranslatedType> translated(types.size());
   ir::Program probes = lower::to_cps(probes_for(program, types), mode == driver::Mode::Paper);
   read_parameters(probes, translated);

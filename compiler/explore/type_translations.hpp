@@ -14,6 +14,7 @@ using TranslatedType = std::vector<std::string>;
 
 // For each of some types of a checked program. They are found by compiling a function that takes the type, so they are
 // the passes' own work. Empty if that meets a limit.
-std::vector<TranslatedType> translate_types(const f::Program& program, std::span<const TypeId> types, driver::Mode mode);
+std::vector<TranslatedType> translate_types(const f::Program& program, std::span<const TypeId> types,
+                                            driver::Mode mode);
 
 }  // namespace talc::explore

@@ -109,7 +109,8 @@ Outcome run_child(const std::vector<std::string>& command, std::string_view inpu
   err.writer.close();
 
   Outcome outcome;
-  outcome.ending = collect({{{out.reader.get(), POLLIN, 0}, {err.reader.get(), POLLIN, 0}}}, {&outcome.out, &outcome.err});
+  outcome.ending =
+      collect({{{out.reader.get(), POLLIN, 0}, {err.reader.get(), POLLIN, 0}}}, {&outcome.out, &outcome.err});
   if (outcome.ending != Outcome::Ending::Exited) kill(child, SIGKILL);
   int status = 0;
   checked(waitpid(child, &status, 0));

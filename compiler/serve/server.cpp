@@ -57,7 +57,8 @@ class PlaygroundServer {
     // The body of a refused request is not read, and must not be taken for another request.
     server_.set_keep_alive_max_count(1);
     server_.set_payload_max_length(largest_request);
-    server_.set_default_headers({{"X-Content-Type-Options", "nosniff"}, {"X-Frame-Options", "DENY"}, {"Cache-Control", "no-store"}});
+    server_.set_default_headers(
+        {{"X-Content-Type-Options", "nosniff"}, {"X-Frame-Options", "DENY"}, {"Cache-Control", "no-store"}});
     server_.set_pre_routing_handler([this](const httplib::Request& request, httplib::Response& response) {
       using enum httplib::Server::HandlerResponse;
       return refuses(request, response) ? Handled : Unhandled;
@@ -66,7 +67,8 @@ class PlaygroundServer {
     server_.Get("/", [this](const httplib::Request& /*request*/, httplib::Response& response) {
       response.set_content(page_, "Text/HTML; charset=utf-8");
     });
-    server_.Post("/ask", [this](const httplib::Request& request, httplib::Response& response) { ask(request, response); });
+    server_.Post("/ask",
+                 [this](const httplib::Request& request, httplib::Response& response) { ask(request, response); });
   }
 
   bool bind(int port) {
@@ -94,7 +96,8 @@ class PlaygroundServer {
       return refuse(response, Forbidden, "The playground answers only its own page.");
     if (request.method == "GET" || request.method == "HEAD") return false;
     // The library limits a body only if it is plain, and has a length.
-    if (!request.has_header("Content-Length") || request.has_header("Transfer-Encoding") || request.has_header("Content-Encoding"))
+    if (!request.has_header("Content-Length") || request.has_header("Transfer-Encoding") ||
+        request.has_header("Content-Encoding"))
       return refuse(response, LengthRequired, "A request needs a length, and no encoding.");
     if (!request.get_header_value("Content-Type").starts_with("application/json"))
       return refuse(response, WrongType, "A request is JSON.");

@@ -1,6 +1,7 @@
 // The broken examples, their repairs, and the commands that the tutorial shows.
 #include <doctest/doctest.h>
 
+#include <nlohmann/json.hpp>
 #include <sstream>
 
 #include "tests/support/routes.hpp"
@@ -79,4 +80,38 @@ TEST_CASE("the pages' commands print what the pages say") {
       CHECK_MESSAGE((ran.status != 0) == tests::contains(shown.output, "error"), shown.command);
     }
   }
+}
+
+TEST_CASE("the premise that an explanation marks is the one that the derivation and the verdict name") {
+  for (const char* const folder : {"verifier/rules", "examples/broken"}) {
+    for (const std::string& path : tests::files_under(folder, ".tal")) {
+      CAPTURE(path);
+      const nlohmann::json verdict = nlohmann::json::parse(tests::run({"talcheck", "--explain", "--json", path}).out);
+      if (verdict["ok"] || !verdict["errors"][0].contains("premise") || verdict["errors"][0]["rule"] == "O-Limit")
+        continue;
+      const std::string explanation = verdict["errors"][0]["explanation"];
+      const std::size_t mark = explanation.find("✗ ");
+      REQUIRE(mark != std::string::npos);
+      CHECK(explanation.find("✗ ", mark + 1) == std::string::npos);
+      CHECK_FALSE(tests::contains(explanation, "$"));
+
+      const std::string derivation = tests::run({"talcheck", "--derivation=json", path}).out;
+      const nlohmann::json flat = nlohmann::json::parse(derivation).flatten();
+      bool agrees = false;
+      for (const auto& [key, value] : flat.items()) {
+        if (!key.ends_with("/premise") || value != verdict["errors"][0]["premise"]) continue;
+        const std::string entry = key.substr(0, key.rfind('/'));
+        agrees |= !flat[entry + "/holds"] &&
+                  explanation.substr(mark).starts_with("✗ " + flat[entry + "/judgment"].get<std::string>());
+      }
+      CHECK(agrees);
+    }
+  }
+}
+
+TEST_CASE("the repair for a package is to unpack it") {
+  const std::string peek =
+      "main: code[]{}. mov r1, 0 halt[int]\npeek: code[]{r1: exists a. <int, a>}. ld r1, r1[0] halt[int]";
+  CHECK(tests::contains(tests::run({"talcheck", "--explain", "-"}, peek).err, "To repair it: Unpack r1 first"));
+  CHECK(tests::contains(tests::run({"talcheck", "--rule", "T-Unpack"}).out, "a ∉ Δ"));
 }

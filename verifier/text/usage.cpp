@@ -22,7 +22,8 @@ std::string usage_of(std::string_view mnemonic) {
   for (const auto& [word, form] : forms) {
     if (mnemonic == word) return std::string(form);
   }
-  if (meaning<ArithOp>(arith_words, mnemonic)) return fmt::format("{} rd, rs, VALUE: only the last may be a number", mnemonic);
+  if (meaning<ArithOp>(arith_words, mnemonic))
+    return fmt::format("{} rd, rs, VALUE: only the last may be a number", mnemonic);
   if (meaning<UnaryOp>(unary_words, mnemonic)) return fmt::format("{} rd, VALUE", mnemonic);
   const bool branch = mnemonic.starts_with('b') && meaning<Condition>(condition_words, mnemonic.substr(1));
   return branch ? fmt::format("{} a, b, LABEL", mnemonic) : "";
@@ -31,7 +32,8 @@ std::string usage_of(std::string_view mnemonic) {
 // The tokens after the mnemonic, up to the end of its line or a semicolon.
 std::vector<Token> rest_of_line(const Cursor& start) {
   std::vector<Token> rest;
-  for (std::size_t i = 1; start.peek(i).form != Token::Form::End && !start.peek(i).starts_line && !start.peek(i).is(";"); ++i)
+  for (std::size_t i = 1;
+       start.peek(i).form != Token::Form::End && !start.peek(i).starts_line && !start.peek(i).is(";"); ++i)
     rest.push_back(start.peek(i));
   return rest;
 }
@@ -44,9 +46,11 @@ Diagnostic with_usage(Diagnostic why, const Cursor& start) {
   const std::vector<Token> rest = rest_of_line(start);
   const std::string usage = usage_of(mnemonic.text);
   if (meaning<ArithOp>(arith_words, mnemonic.text) && rest.size() == 3 && rest[1].is(",")) {
-    return {.span = {mnemonic.span.begin, rest[2].span.end},
-            .message = fmt::format("{} takes three operands, a target and two sources, but has two here", mnemonic.text),
-            .notes = {fmt::format("to change {1} in place, write {0} {1}, {1}, {2}", mnemonic.text, rest[0].text, rest[2].text)}};
+    return {
+        .span = {mnemonic.span.begin, rest[2].span.end},
+        .message = fmt::format("{} takes three operands, a target and two sources, but has two here", mnemonic.text),
+        .notes = {
+            fmt::format("to change {1} in place, write {0} {1}, {1}, {2}", mnemonic.text, rest[0].text, rest[2].text)}};
   }
   const auto names_hardware = [&](const Token& token) { return std::ranges::count(hardware, token.text) > 0; };
   if (std::ranges::any_of(rest, names_hardware)) {

@@ -105,7 +105,8 @@ class Scanner {
     for (const std::string_view symbol : symbols) {
       if (take(symbol)) return add_symbol(symbol);
     }
-    if (text_[at_] == '\'' && starts_name(code_at(at_ + 1))) fail("a name can't start with a quote: a type variable is written a, not 'a");
+    if (text_[at_] == '\'' && starts_name(code_at(at_ + 1)))
+      fail("a name can't start with a quote: a type variable is written a, not 'a");
     fail(tal::unexpected_character(text_, at_));
   }
 

@@ -126,7 +126,8 @@ void reject_joined_names(const Token& name, const std::function<bool(std::string
   throw tal::Rejected({.span = name.span,
                        .message = fmt::format("unknown variable '{}'", name.text),
                        .rule = "Scope",
-                       .notes = {fmt::format("a name may have several letters, so an application needs spaces: {}", fmt::join(name.text, " "))}});
+                       .notes = {fmt::format("a name may have several letters, so an application needs spaces: {}",
+                                             fmt::join(name.text, " "))}});
 }
 
 std::string habit_at(const Tokens& tokens, std::string_view expected) {
@@ -138,9 +139,12 @@ std::string habit_at(const Tokens& tokens, std::string_view expected) {
   if (found.is("=") && (expected == "'then'" || expected == "')'" || expected.starts_with("an operator")))
     return "equality is written ==";
   if (expected == "'.'" && (found.is("->") || found.is("=>") || found.is("="))) return "a dot comes before the body";
-  if (expected.starts_with("':' and the parameter") && !found.is(",")) return "a function is written fun (x: TYPE). BODY";
-  if (expected == "')'" && found.is(",") && tokens.peek(2).is(":")) return "each parameter has its own brackets, as in fun (x: int) (y: int). …";
-  if (expected == "a name" && before.is("let") && found.is("(")) return "a let binds one name; the fields of a tuple p are #1 p, #2 p and so on";
+  if (expected.starts_with("':' and the parameter") && !found.is(","))
+    return "a function is written fun (x: TYPE). BODY";
+  if (expected == "')'" && found.is(",") && tokens.peek(2).is(":"))
+    return "each parameter has its own brackets, as in fun (x: int) (y: int). …";
+  if (expected == "a name" && before.is("let") && found.is("("))
+    return "a let binds one name; the fields of a tuple p are #1 p, #2 p and so on";
   if (expected == "'('" && before.is("if0")) return "it is written if0(TEST, IF_ZERO, OTHERWISE)";
   if (found.is(".") && tokens.peek(1).kind == Token::Kind::Integer) return "the first field of a tuple p is #1 p";
   if (expected == "'=>'" && found.is("->")) return "an arm is written PATTERN => VALUE";

@@ -129,7 +129,8 @@ class LambdaParser {
     const Variable* const variable = scope_.find(first.text);
     if (variable == nullptr && std::ranges::count(defining_, first.text) > 0)
       front::reject_recursion(first, "Scope", fmt::format("a recursive function is written fix {} x. …", first.text));
-    if (variable == nullptr) front::reject_joined_names(first, [&](std::string_view name) { return scope_.find(name) != nullptr; });
+    if (variable == nullptr)
+      front::reject_joined_names(first, [&](std::string_view name) { return scope_.find(name) != nullptr; });
     if (variable == nullptr) scope_.reject_unknown(first, "variable", "Scope", f::core_keywords);
     return phrase(code_.use(variable->id), variable->shape, first);
   }

@@ -183,7 +183,8 @@ Value Translator::application(const Datum& form) {
     return (this->*special->translate)(form);
   }
 
-  if (given.size() > 1 && given[0].is_symbol() && scope_.find(given[0].symbol) == nullptr && find_special(given[0].symbol) != nullptr)
+  if (given.size() > 1 && given[0].is_symbol() && scope_.find(given[0].symbol) == nullptr &&
+      find_special(given[0].symbol) != nullptr)
     refuse(form, fmt::format("an operator comes first, as in ({} a b)", given[0].symbol));
   Value callee = expression(form.items[0]);
   if (dynamic_) {
@@ -193,7 +194,10 @@ Value Translator::application(const Datum& form) {
   }
   const dynamic::Shape& shape = code_[callee.shape];
   if (shape.form != Form::Function && given.empty()) {
-    refuse(form, fmt::format("these brackets make a call, but what is called has type {}; leave them out", type_text(code_, callee.shape)), "Type");
+    refuse(form,
+           fmt::format("these brackets make a call, but what is called has type {}; leave them out",
+                       type_text(code_, callee.shape)),
+           "Type");
   }
   if (shape.form != Form::Function) mismatch(form.items[0], "what is called", callee.shape, "a function");
   if (shape.arity() != given.size()) {
@@ -219,7 +223,11 @@ const Translator::Variable& Translator::find(const Datum& name) {
         fmt::format("a recursive function is written (define ({} …) …), at the top level", name.symbol));
   }
   if (std::ranges::count(pending_, name.symbol) > 0) {
-    refuse(name, fmt::format("unknown variable '{}': the values of a 'let' don't see its other names, as those of a 'let*' do", name.symbol), "Scope");
+    refuse(
+        name,
+        fmt::format("unknown variable '{}': the values of a 'let' don't see its other names, as those of a 'let*' do",
+                    name.symbol),
+        "Scope");
   }
   std::vector<std::string_view> words;
   for (const Special& special : specials()) words.push_back(special.name);

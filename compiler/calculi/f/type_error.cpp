@@ -45,9 +45,11 @@ void note_difference(const Types& types, TypePrinter& printer, TypeId expected, 
 // The likely cause, where the types alone would mislead.
 std::string slip_behind(const Program& program, TermId term, TermId culprit, TypeId expected) {
   const Type& found = program.types[program[culprit].type];
-  if (const auto* primitive = as<Primitive>(program, term); primitive != nullptr && !operator_of(primitive->prim).empty()) {
+  if (const auto* primitive = as<Primitive>(program, term);
+      primitive != nullptr && !operator_of(primitive->prim).empty()) {
     const std::string on_floats = std::string(operator_of(primitive->prim)) + ".";
-    if (found.kind == Kind::Float && prim_for_operator(on_floats)) return "on floats, this operator is written " + on_floats;
+    if (found.kind == Kind::Float && prim_for_operator(on_floats))
+      return "on floats, this operator is written " + on_floats;
     if (found.kind == Kind::Arrow && primitive->prim == Prim::Sub && primitive->arguments[0] == culprit)
       return "f -1 is a subtraction; a negative argument needs brackets, as in f (-1)";
   }
@@ -72,7 +74,8 @@ TypeError misfit_error(const Program& program, TermId term, std::string_view rul
   why.expected = shape.empty() ? printer.brief(expected) : std::string(shape);
   why.found = printer.brief(found);
   if (shape.empty()) note_difference(program.types, printer, expected, found, why);
-  if (std::string slip = slip_behind(program, term, culprit, expected); !slip.empty()) why.notes.push_back(std::move(slip));
+  if (std::string slip = slip_behind(program, term, culprit, expected); !slip.empty())
+    why.notes.push_back(std::move(slip));
   return TypeError(why, term, culprit, why.expected, std::move(variables));
 }
 

@@ -74,7 +74,7 @@ class ObjectPanel {
       field.replaceWith(button);
       this.draw();
     };
-    field.onkeydown = (event) => ["Enter", "Escape"].includes(event.key) && finish(event.key === "Enter");
+    field.addEventListener("keydown", (event) => ["Enter", "Escape"].includes(event.key) && finish(event.key === "Enter"));
     field.onblur = () => finish(true);
     button.replaceWith(field);
     field.select();

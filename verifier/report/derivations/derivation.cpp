@@ -135,7 +135,8 @@ Derivation derive(const Subject& subject, const std::function<bool(BlockId)>& wa
   if (!derivation.holds) return derivation;
   for (std::uint32_t i = 0; i < subject.program.blocks.size(); ++i) {
     const BlockId id{i};
-    derivation.blocks.push_back(!wanted || wanted(id) ? recorder.block(id) : BlockDerivation{recorder.wording().printer().block(id)});
+    derivation.blocks.push_back(!wanted || wanted(id) ? recorder.block(id)
+                                                      : BlockDerivation{recorder.wording().printer().block(id)});
     derivation.holds = derivation.holds && derivation.blocks.back().holds;
   }
   return derivation;

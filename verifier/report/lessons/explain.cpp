@@ -209,7 +209,8 @@ std::string Explainer::source_line(const Place& place) {
 std::string_view repair_for(const Lesson& lesson, Kind found) {
   constexpr std::array looks_inside{Premise::LoadTuple, Premise::StoreTuple, Premise::ElementBase, Premise::TargetCode};
   if (std::ranges::find(looks_inside, lesson.premise) == looks_inside.end()) return lesson.repair;
-  if (found == Kind::Exists) return "Unpack $value first, with 'unpack[a, $value], $value', and then use what it holds.";
+  if (found == Kind::Exists)
+    return "Unpack $value first, with 'unpack[a, $value], $value', and then use what it holds.";
   if (found == Kind::Free) return "Pass $value to code that takes a $found, such as the code that was packed with it.";
   if (found == Kind::Data && lesson.premise != Premise::ElementBase && lesson.premise != Premise::TargetCode)
     return "Test which constructor $value is first, with a branch such as 'bz $value, .empty'.";
@@ -244,7 +245,11 @@ std::string Explainer::explain(const Refusal& refusal) {
   if (const Lesson* lesson = lesson_of(refusal.premise)) {
     out += "\n" + paragraph("If this were allowed, " + wording_.fill(lesson->danger, failure));
     const bool editable = subject_.object == nullptr || premises()[index(refusal.premise)].rule.starts_with("O-");
-    out += "\n" + paragraph("To repair it: " + wording_.fill(editable ? repair_for(*lesson, subject_.program.types.kind(refusal.evidence.found)) : rebuild_object, failure));
+    out += "\n" +
+           paragraph("To repair it: " +
+                     wording_.fill(editable ? repair_for(*lesson, subject_.program.types.kind(refusal.evidence.found))
+                                            : rebuild_object,
+                                   failure));
   }
   return out + fmt::format("\n  See also: talcheck --rule {}\n\n", premises()[index(refusal.premise)].rule);
 }

@@ -185,8 +185,8 @@ Inference statement_of(const Rule& rule) {
   Inference statement{std::string(rule.name), {}, std::string(rule.conclusion)};
   for (std::size_t i = 0; i < premises().size(); ++i) {
     if (premises()[i].rule != rule.name) continue;
-    statement.premises.push_back({in_general(static_cast<Premise>(i)),
-                                  Inference::Outcome::Stated, "(" + std::string(premises()[i].name) + ")"});
+    statement.premises.push_back(
+        {in_general(static_cast<Premise>(i)), Inference::Outcome::Stated, "(" + std::string(premises()[i].name) + ")"});
   }
   return statement;
 }

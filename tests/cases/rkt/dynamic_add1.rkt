@@ -1,0 +1,2 @@
+; expect: 4
+((lambda (f) (f (f (sub1 3)))) add1)

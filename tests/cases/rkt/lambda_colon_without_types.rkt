@@ -1,0 +1,2 @@
+; expect: 7
+((lambda: (n) (+ n 1)) 6)

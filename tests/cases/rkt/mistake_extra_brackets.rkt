@@ -1,0 +1,2 @@
+; says: these brackets make a call
+((+ 1 2)) ; error here

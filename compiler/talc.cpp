@@ -7,6 +7,7 @@
 #include "compiler/calculi/core/large_stack.hpp"
 #include "compiler/driver/commands.hpp"
 #include "compiler/explore/command.hpp"
+#include "runtime/commands/permission_options.hpp"
 #include "verifier/command_line/options.hpp"
 
 namespace {
@@ -55,6 +56,10 @@ class CommandLine {
     eval.add_flag("--trace", request.trace, "Show each step of the tal or cam machine");
     eval.add_flag("--unchecked", request.options.unchecked, "Run an ill-typed .tal file until it gets stuck");
 
+    for (CLI::App* command : {&run, &build, &eval}) tal::runtime::add_permission_options(*command, request.permissions);
+    for (CLI::App* command : {&run, &eval})
+      command->footer("What follows `--` after the files is the program's arguments.");
+
     CLI::App& explore = add("explore", "Write a web page that shows every stage", talc::explore::explore_command);
     add_output(explore, "The page to write")->required();
 
@@ -71,7 +76,15 @@ class CommandLine {
   }
 
   // False if --help or --version has been answered.
-  bool parse(int argc, const char* const* argv) { return tal::parse_command_line(app_, argc, argv); }
+  bool parse(int argc, const char* const* argv) {
+    const std::string first = argc > 1 ? argv[1] : "";
+    const bool runs = first == "run" || first == "eval";
+    std::vector<std::string> arguments;
+    if (runs) arguments = tal::runtime::take_program_arguments(argc, argv, 2, *app_.get_subcommand(first));
+    if (!tal::parse_command_line(app_, argc, argv)) return false;
+    if (runs) tal::runtime::grant_from_command_line(request.permissions, request.paths.back(), arguments);
+    return true;
+  }
 
   int run(Compilation& compilation) const {
     if (serve_->parsed()) talc::explore::serve_command(playground_);

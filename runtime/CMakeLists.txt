@@ -53,7 +53,7 @@ set_target_properties(tal_shared PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION
 # What `talc build --exe` copies. Sanitizers can't be linked statically.
 set(TAL_RUNNER_DIR libexec/tal)
 set(TAL_RUNNER_DIR ${TAL_RUNNER_DIR} PARENT_SCOPE)
-add_executable(tal-runner commands/executable_main.cpp commands/whole_program.cpp)
+add_executable(tal-runner commands/executable_main.cpp commands/whole_program.cpp commands/permissions.cpp)
 target_link_libraries(tal-runner PRIVATE tal_explain)
 target_compile_options(tal-runner PRIVATE -fPIC)
 set_target_properties(tal-runner PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR}/${TAL_RUNNER_DIR})
@@ -62,7 +62,8 @@ if(NOT CMAKE_CXX_FLAGS MATCHES "-fsanitize")
 endif()
 
 # For the tools: the load path, with refusals in words.
-add_library(tal_runtime STATIC commands/whole_program.cpp commands/run_object.cpp commands/executable.cpp)
+add_library(tal_runtime STATIC commands/whole_program.cpp commands/run_object.cpp commands/executable.cpp
+  commands/permissions.cpp)
 target_link_libraries(tal_runtime PUBLIC tal_explain tal_debug tal_text)
 target_compile_definitions(tal_runtime PRIVATE TAL_RUNNER_FROM_BIN="../${TAL_RUNNER_DIR}/tal-runner")
 

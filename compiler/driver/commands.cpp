@@ -54,8 +54,11 @@ int check_command(const Request& request, Compilation& compilation) {
 }
 
 int build_command(const Request& request, Compilation& compilation) {
+  if (!request.executable && !request.permissions.empty())
+    throw tal::UsageError("an object carries no grants: add --exe, or give --dir, --dir-write and --env to talrun");
   compilation.reach(Stage::Object);
-  const std::string bytes = request.executable ? tal::runtime::make_executable(compilation.object) : compilation.object;
+  const std::string bytes =
+      request.executable ? tal::runtime::make_executable(compilation.object, request.permissions) : compilation.object;
   tal::write_file(request.output, bytes, request.paths, request.executable);
   report_success(request, compilation);
   return tal::status::success;

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "compiler/driver/views.hpp"
+#include "runtime/commands/permissions.hpp"
 #include "runtime/trusted/limits.hpp"
 
 namespace talc::driver {
@@ -22,6 +23,7 @@ struct Request {
   bool whole = false;      // a listing keeps its support code
   std::string derivation;  // its format, if one is wanted
   tal::runtime::Limits limits;
+  tal::runtime::Permissions permissions;
 };
 
 // A command gets the request's files, read but not yet compiled.

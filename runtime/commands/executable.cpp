@@ -29,7 +29,8 @@ std::string runner_path() {
 }  // namespace
 
 // A note's entry in the table of segments, which nothing needs, makes room for the object's.
-std::string make_executable(std::string_view object) {
+std::string make_executable(std::string_view object, const Permissions& permissions) {
+  const std::string carried = packed(permissions).append(object);
   const std::string path = runner_path();
   std::string file = read_file(path);
   const auto damaged = [&] { return FileError(tal::printable(path) + ": this is not the runner; install it again"); };
@@ -50,9 +51,9 @@ std::string make_executable(std::string_view object) {
   address = round_up(address, system_page);
   file.resize(round_up(file.size(), system_page));
   segments.push_back(
-      {PT_LOAD, PF_R | object_segment, file.size(), address, address, object.size(), object.size(), system_page});
+      {PT_LOAD, PF_R | object_segment, file.size(), address, address, carried.size(), carried.size(), system_page});
   std::memcpy(&file[header.e_phoff], segments.data(), table_size);
-  return file.append(object);
+  return file.append(carried);
 }
 
 }  // namespace tal::runtime

@@ -2,8 +2,10 @@
 #include <link.h>
 
 #include <csignal>
+#include <system_error>
 
 #include "runtime/commands/executable.hpp"
+#include "runtime/commands/permissions.hpp"
 #include "runtime/commands/whole_program.hpp"
 #include "runtime/explain/failures.hpp"
 #include "runtime/trusted/printable.hpp"
@@ -33,9 +35,17 @@ int main(int argc, char** argv) {
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
   const std::string name = printable(argc > 0 ? argv[0] : "program");
-  const std::string_view object = carried_object();
+  std::string_view object = carried_object();
+  const Permissions permissions = unpack_permissions(object);
   if (object.empty()) {
     complain(process_console(), name + ": error: there is no program in this file; `talc build --exe` adds one\n");
+    return tal::status::usage;
+  }
+  try {
+    grant_to_process(permissions, argc > 0 ? argv[0] : "program",
+                     std::vector<std::string>(argv + std::min(argc, 1), argv + argc));
+  } catch (const std::system_error& failure) {
+    complain(process_console(), name + ": error: cannot open the granted folder " + printable(failure.what()) + "\n");
     return tal::status::usage;
   }
   try {

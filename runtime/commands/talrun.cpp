@@ -5,6 +5,7 @@
 #include <cmath>
 #include <csignal>
 
+#include "runtime/commands/permission_options.hpp"
 #include "runtime/commands/run_object.hpp"
 #include "verifier/command_line/options.hpp"
 #include "verifier/source/files.hpp"
@@ -64,10 +65,15 @@ int talrun(int argc, char** argv) {
       ->type_name("N")
       ->check(between("1", "9000000000000000000"));
   app.add_flag("--collect-always", limits.collect_always, "Collect at every allocation: slow, and only for testing");
+  tal::runtime::Permissions permissions;
+  tal::runtime::add_permission_options(app, permissions);
   app.footer(
+      "What follows `--` after the object is the program's arguments.\n"
       "Exit status: 0 success; 1 object refused; 2 bad command line or unreadable file;\n"
       "3 trap or uncaught exception; 70 internal error; or the status that the program exits with.");
+  const std::vector<std::string> arguments = tal::runtime::take_program_arguments(argc, argv, 1, app);
   if (!tal::parse_command_line(app, argc, argv)) return tal::status::success;
+  tal::runtime::grant_from_command_line(permissions, path, arguments);
 
   limits.heap_bytes = static_cast<std::size_t>(heap * megabyte);
   limits.stack_bytes = static_cast<std::size_t>(stack * megabyte);

@@ -1,6 +1,9 @@
 // What a host lets its guests reach.
+#include <system_error>
+
 #include "runtime/libtal/objects.hpp"
 #include "runtime/trusted/loader/standard_grant.hpp"
+#include "runtime/trusted/printable.hpp"
 
 namespace tal::runtime {
 namespace {
@@ -13,6 +16,23 @@ tal_status grant_standard(tal_grants* grants, std::initializer_list<std::string_
         grants->add(standard_grant(import, process_console()));
     }
   });
+}
+
+std::vector<std::string> listed(const char* const* list) {
+  std::vector<std::string> all;
+  for (; list != nullptr && *list != nullptr; ++list) all.emplace_back(*list);
+  return all;
+}
+
+std::shared_ptr<const Authority> authority_of(const tal_system& system) try {
+  const auto authority = std::make_shared<Authority>();
+  for (const std::string& argument : listed(system.arguments)) authority->arguments += argument + '\0';
+  for (const std::string& variable : listed(system.environment)) authority->environment += variable + '\0';
+  for (const std::string& folder : listed(system.readable)) authority->add_folder(folder, false);
+  for (const std::string& folder : listed(system.writable)) authority->add_folder(folder, true);
+  return authority;
+} catch (const std::system_error& failure) {
+  throw Failure(TAL_UNREADABLE, "cannot grant the folder " + printable(failure.what()));
 }
 
 // Text that is no function's type stays as it is.
@@ -56,4 +76,20 @@ tal_status tal_grant_math(tal_grants* grants, tal_error* error) {
   return grant_standard(grants, {"math.", "float."}, error);
 }
 
-tal_status tal_grant_io(tal_grants* grants, tal_error* error) { return grant_standard(grants, {"io."}, error); }
+tal_status tal_grant_io(tal_grants* grants, tal_error* error) {
+  const tal_system nothing{};
+  const tal_status status = grant_standard(grants, {"io."}, error);
+  if (status != TAL_OK || grants->objections.contains("sys.arguments")) return status;
+  return tal_grant_system(grants, &nothing, error);
+}
+
+tal_status tal_grant_system(tal_grants* grants, const tal_system* system, tal_error* error) {
+  return guarded(error, [&] {
+    need_pointers(grants, system);
+    const std::shared_ptr<const Authority> authority = authority_of(*system);
+    for (const StandardImport& import : standard_imports()) {
+      if (import.name.starts_with("sys.") || import.name.starts_with("file."))
+        grants->add(standard_grant(import, process_console(), authority));
+    }
+  });
+}

@@ -110,6 +110,15 @@ tal_status tal_grant(tal_grants* grants, const char* name, const char* type, tal
                      tal_error* error);
 tal_status tal_grant_math(tal_grants* grants, tal_error* error); /* math.* and float.* */
 tal_status tal_grant_io(tal_grants* grants, tal_error* error);   /* io.*: the standard streams, and a clock */
+/* sys.* and file.*. Each member is a list that ends with a null, or is null. The folders are opened now, and each
+ * instance has files of its own, which are closed with it. Until this is called, tal_grant_io grants empty lists. */
+typedef struct tal_system {
+  const char* const* arguments;   /* Sys.argv, starting with the program's name */
+  const char* const* environment; /* each is NAME=value */
+  const char* const* readable;    /* folders */
+  const char* const* writable;    /* folders, which are readable too */
+} tal_system;
+tal_status tal_grant_system(tal_grants* grants, const tal_system* system, tal_error* error);
 /* Another instance's export, at its own type. Values are copied from one heap to the other. That instance lives on,
  * though it is freed, until these grants and the instances made with them are freed too. */
 tal_status tal_grant_export(tal_grants* grants, const char* name, tal_export* function, tal_error* error);

@@ -11,6 +11,7 @@
 #include "runtime/trusted/loader/meter.hpp"
 #include "runtime/trusted/loader/signals.hpp"
 #include "runtime/trusted/loader/watchdog.hpp"
+#include "runtime/trusted/standard/system.hpp"
 
 namespace tal::runtime {
 
@@ -81,6 +82,7 @@ class Instance : private Roots {
   // Roots that the host keeps: by number, and until the next call.
   Handles handles;
   Value last_result{};
+  System system;
 
  protected:
   // May put a stop into better words. `exception` is the one that nothing handled, if that is the reason.

@@ -32,6 +32,7 @@ class LimitedConsole final : public Console {
     await(0);
     return console_.read(buffer);
   }
+  System& system() override { return instance_.system.is_granted() ? instance_.system : console_.system(); }
 
  private:
   [[nodiscard]] bool timed() const { return instance_.deadline().is_set(); }
@@ -55,8 +56,12 @@ Word call_standard(const StandardImport& import, Console& console, Instance& ins
   }
   // Reading a float takes time for each of its bytes, up to the most that it may have.
   if (import.name.starts_with("float.")) instance.meter().charge(std::min(arguments[0].bytes.size(), longest_float));
+  // The kernel's work is charged by the most that it could be asked to move.
+  if (import.name.starts_with("file."))
+    instance.meter().charge(system_page + std::min(arguments[1].bytes.size(), megabyte) / 8);
   LimitedConsole limited(console, instance);
   const Answer answer = import.call(limited, {arguments.data(), words.size()});
+  instance.meter().charge(answer.text.size() / 8);
   if (port.result.type->crossing == Crossing::String) return instance.new_bytes(answer.text);
   if (port.result.type->crossing == Crossing::Float) return std::bit_cast<Word>(answer.real);
   return port.result.type->checked(answer.integer);
@@ -64,8 +69,10 @@ Word call_standard(const StandardImport& import, Console& console, Instance& ins
 
 }  // namespace
 
-Grant standard_grant(const StandardImport& import, Console& console) {
-  const auto call = [&import, &console](Instance& instance, const Port& port, std::span<const Word> words) {
+Grant standard_grant(const StandardImport& import, Console& console,
+                     const std::shared_ptr<const Authority>& authority) {
+  const auto call = [&import, &console, authority](Instance& instance, const Port& port, std::span<const Word> words) {
+    if (authority != nullptr) instance.system.grant(authority);
     return call_standard(import, console, instance, port, words);
   };
   return {std::string(import.name), std::string(import.type), call,

@@ -17,6 +17,7 @@
 #include <system_error>
 
 #include "runtime/trusted/printable.hpp"
+#include "runtime/trusted/standard/system.hpp"
 
 namespace tal::runtime {
 namespace {
@@ -54,7 +55,11 @@ class ProcessConsole final : public Console {
     return answer > 0 || (answer < 0 && errno != EINTR);
   }
 
+  System& system() override { return system_; }
+
  private:
+  System system_;
+
   static std::FILE* file(int stream) { return stream == 2 ? stderr : stdout; }
   static void fail(int stream) {
     stream_failed(stream == 2 ? "cannot write to standard error" : "cannot write to standard output");
@@ -110,6 +115,41 @@ Answer io_read(Console& console, Arguments arguments) {
 
 Answer io_clock(Console& /*console*/, Arguments /*arguments*/) {
   return {.real = static_cast<double>(std::clock()) / CLOCKS_PER_SEC};
+}
+
+template <std::string Authority::*list>
+constexpr StandardImport granted_list(std::string_view name) {
+  return {name, "() -> string", [](Console& to, Arguments) { return Answer{.text = to.system().authority().*list}; }};
+}
+
+Answer file_open(Console& console, Arguments in) {
+  return {console.system().open(in[0].integer, text_of(in[1].bytes), in[2].integer, in[3].integer)};
+}
+
+Answer file_close(Console& console, Arguments in) { return {console.system().close(in[0].integer)}; }
+
+Answer file_read(Console& console, Arguments in) {
+  return {console.system().read(in[0].integer, slice_of(in.subspan(1), "file.read"))};
+}
+
+Answer file_write(Console& console, Arguments in) {
+  return {console.system().write(in[0].integer, slice_of(in.subspan(1), "file.write"))};
+}
+
+Answer file_seek(Console& console, Arguments in) {
+  return {console.system().seek(in[0].integer, in[1].integer, in[2].integer)};
+}
+
+Answer file_remove(Console& console, Arguments in) {
+  return {console.system().remove(in[0].integer, text_of(in[1].bytes), in[2].integer != 0)};
+}
+
+Answer file_mkdir(Console& console, Arguments in) {
+  return {console.system().make_folder(in[0].integer, text_of(in[1].bytes), in[2].integer)};
+}
+
+Answer file_rename(Console& console, Arguments in) {
+  return {console.system().rename(in[0].integer, text_of(in[1].bytes), in[2].integer, text_of(in[3].bytes))};
 }
 
 // Exactly %[flags][width][.precision]conversion, with numbers of at most four digits.
@@ -182,6 +222,21 @@ constexpr std::array standard_table{
     StandardImport{"float.valid", "(string) -> bool", float_valid},
     StandardImport{"float.parse", "(string) -> float", float_parse},
     StandardImport{"math.ldexp", "(float, int) -> float", math_ldexp},
+    StandardImport{"math.fma", "(float, float, float) -> float",
+                   [](Console&, Arguments in) { return Answer{.real = std::fma(in[0].real, in[1].real, in[2].real)}; }},
+    granted_list<&Authority::arguments>("sys.arguments"),
+    granted_list<&Authority::environment>("sys.environment"),
+    granted_list<&Authority::folder_names>("file.folders"),
+    StandardImport{"file.open", "(int, string, int, int) -> int", file_open},
+    StandardImport{"file.close", "(int) -> int", file_close},
+    StandardImport{"file.read", "(int, bytes, int, int) -> int", file_read},
+    StandardImport{"file.write", "(int, string, int, int) -> int", file_write},
+    StandardImport{"file.seek", "(int, int, int) -> int", file_seek},
+    StandardImport{"file.remove", "(int, string, bool) -> int", file_remove},
+    StandardImport{"file.mkdir", "(int, string, int) -> int", file_mkdir},
+    StandardImport{"file.rename", "(int, string, int, string) -> int", file_rename},
+    unary_math<::erf>("math.erf"),
+    unary_math<::erfc>("math.erfc"),
     unary_math<::sin>("math.sin"),
     unary_math<::cos>("math.cos"),
     unary_math<::tan>("math.tan"),
@@ -210,6 +265,11 @@ constexpr std::array standard_table{
 };
 
 }  // namespace
+
+System& Console::system() {
+  static System nothing;
+  return nothing;
+}
 
 Console& process_console() {
   static ProcessConsole console;

@@ -8,9 +8,12 @@
 //   float.valid  (string) -> bool               whether it is a number as strtod reads them, in 64 KB at most
 //   float.parse  (string) -> float
 //   math.NAME (float) -> float                  sin cos tan asin acos atan sinh cosh tanh exp exp2 expm1
-//                                               log log2 log10 log1p cbrt floor ceil trunc round
+//                                               log log2 log10 log1p cbrt floor ceil trunc round erf erfc
 //   math.NAME (float, float) -> float           pow atan2 fmod hypot
 //   math.ldexp (float, int) -> float
+//   math.fma (float, float, float) -> float
+//   sys.arguments, sys.environment, file.folders  () -> string     the lists of system.hpp's Authority
+//   file.open (int, string, int, int) -> int    and read, write, seek, close, remove, mkdir and rename: see System
 #pragma once
 
 #include <cstdint>
@@ -22,6 +25,8 @@
 
 namespace tal::runtime {
 
+class System;
+
 // Where a program's input and output go. Either call may throw Trap.
 class Console {
  public:
@@ -31,6 +36,8 @@ class Console {
   virtual std::size_t read(std::span<char> buffer) = 0;
   // Waits a few milliseconds at most. True if a read of stream 0, or a write of a page to another, would not block.
   virtual bool ready(int /*stream*/) { return true; }
+  // Nothing is granted in the default one.
+  virtual System& system();
 };
 
 // The process's own streams. Standard output is buffered until a flush, a read or a write to standard error.

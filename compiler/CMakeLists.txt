@@ -6,8 +6,8 @@ tal_add_folders(talc_compiler
   calculi/core calculi/f calculi/ir
   1-front/ml 1-front/ml/syntax 1-front/ml/typing 1-front/ml/elaborate
   2-passes/lower 2-passes/optimise 2-passes/optimise/analyses 2-passes/optimise/calls 2-passes/optimise/flow
-  2-passes/optimise/records 2-passes/optimise/scalars
-  3-backend 3-backend/select 3-backend/registers 3-backend/layout
+  2-passes/optimise/loops 2-passes/optimise/records 2-passes/optimise/scalars
+  3-backend 3-backend/select 3-backend/vectors 3-backend/registers 3-backend/layout
   4-assembler)
 tal_embed(talc_compiler talc::ml::embedded_library ${CMAKE_CURRENT_SOURCE_DIR}/1-front/ml/library/*.ml)
 

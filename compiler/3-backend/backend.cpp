@@ -1,5 +1,6 @@
 #include "compiler/3-backend/backend.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include "compiler/3-backend/layout/flow.hpp"
@@ -7,6 +8,7 @@
 #include "compiler/3-backend/select/print.hpp"
 #include "compiler/3-backend/select/selector.hpp"
 #include "compiler/calculi/ir/scope.hpp"
+#include "verifier/prover/prover.hpp"
 #include "verifier/trusted/check/refusal.hpp"
 
 namespace talc::backend {
@@ -23,6 +25,15 @@ std::vector<TypeVarId> type_variables(const Function& function, const Types& typ
   return delta;
 }
 
+// Even its tests show such an access to be in bounds only by way of linear facts.
+bool has_wide_access(const Function& function) {
+  const auto is_wide = [](const Value& value) { return value.is_indexed() && constant_operand(value).count() > 1; };
+  return std::ranges::any_of(function.blocks, [&](const Block& block) {
+    return std::ranges::any_of(block.code,
+                               [&](const Instruction& each) { return std::ranges::any_of(each.operands, is_wide); });
+  });
+}
+
 class Generator {
  public:
   explicit Generator(ir::Program& program)
@@ -33,14 +44,17 @@ class Generator {
         selector_(program, conventions_, types_, symbols_) {}
 
   tal::NamedProgram generate() {
-    select_all([&](tal::BlockId block, Function function) { finish(block, function); });
+    select_all([&](tal::BlockId block, Function function) { return finish(block, function); });
     types_.name_printed_constructors();
     return std::move(output_);
   }
 
   std::pair<std::string, std::vector<Span>> print() {
     std::vector<std::pair<tal::BlockId, Function>> selected;
-    select_all([&](tal::BlockId block, Function function) { selected.emplace_back(block, std::move(function)); });
+    select_all([&](tal::BlockId block, Function function) {
+      selected.emplace_back(block, std::move(function));
+      return true;
+    });
     const tal::Printer heap(output_.program, output_.names);
     TypePrinter types(program_.types, Notation::Source);
     std::string text;
@@ -58,7 +72,7 @@ class Generator {
   }
 
  private:
-  // Selecting a function brings up those that it mentions.
+  // Selecting a function brings up those that it mentions. `take` says whether the function will do as it is.
   template <class Take>
   void select_all(Take take) {
     const auto arranged = [](Function function) {
@@ -73,7 +87,10 @@ class Generator {
     }
     for (std::size_t i = 0; i < symbols_.functions().size(); ++i) {
       const ir::FunctionId id = symbols_.functions()[i];
-      take(symbols_.block(id), arranged(selector_.select(id)));
+      auto ambition = program_.optimised ? Ambition::All : Ambition::Tests;
+      while (!take(symbols_.block(id), arranged(selector_.select(id, ambition)))) {
+        ambition = static_cast<Ambition>(index(ambition) - 1);
+      }
     }
   }
 
@@ -87,14 +104,18 @@ class Generator {
     return block;
   }
 
-  void finish(tal::BlockId block, Function& function) {
+  bool finish(tal::BlockId block, Function& function) {
     duplicate_blocks(function);
     const std::vector<TypeVarId> delta = type_variables(function, program_.types);
     types_.enter(delta);
     tal::Body body = lay_out(function, allocate_registers(function, types_, symbols_, output_.program), symbols_);
+    const std::optional<tal::Refusal> refusal =
+        function.proved || has_wide_access(function) ? prover_.justify(block, body) : std::nullopt;
+    if (refusal && function.proved) return false;
     tal::BlockNames& names = output_.names.blocks[index(block)];
     for (const TypeVarId variable : delta) names.variables.push_back(program_.types.name(variable));
     output_.program.blocks[index(block)].body = std::move(body);
+    return true;
   }
 
   ir::Program& program_;
@@ -103,6 +124,7 @@ class Generator {
   TypeTranslator types_;
   Symbols symbols_;
   Selector selector_;
+  tal::Prover prover_{output_.program};
 };
 
 // Making a TAL type can fail for a well-typed program only by passing one of the checker's limits.

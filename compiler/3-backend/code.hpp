@@ -24,6 +24,7 @@ enum class LoopId : std::uint32_t { Outside = 0 };
 struct Temporary {
   TypeId type;
   ir::VarId source = ir::VarId::None;
+  bool vector = false;  // then its type is Float, for its kind of register; it is never spilled
 
   [[nodiscard]] bool real() const { return type == TypeId::Float; }
 };
@@ -35,6 +36,7 @@ struct Value {
   Temp temp = Temp::None;
   Temp subscript = Temp::None;  // of an Element or a Byte
   std::int64_t bits = 0;
+  bool proved = false;  // of an Element or a Byte: it is in bounds without a test
   bool operator==(const Value&) const = default;
 
   static Value of(Temp temp) { return {Form::Register, Reg::None, temp}; }
@@ -45,6 +47,11 @@ struct Value {
   static Value integer(std::int64_t bits) { return of(Form::Integer, bits); }
   static Value field(Temp base, std::int64_t word) { return {Form::Field, Reg::None, base, Temp::None, word}; }
 
+  static Value indexed(Form form, Temp base, Temp subscript, std::int32_t displacement = 0, unsigned count = 1) {
+    return {form, Reg::None, base, subscript,
+            tal::Operand::indexed(form, Reg::None, Reg::None, displacement, count).value};
+  }
+  [[nodiscard]] bool is_indexed() const { return form == Form::Element || form == Form::Byte; }
   [[nodiscard]] bool is_temp() const { return form == Form::Register && temp != Temp::None; }
   [[nodiscard]] bool in_memory() const { return form >= Form::Field && form <= Form::Byte; }
   [[nodiscard]] Value passed_in(Reg reg) const { return {form, reg, temp, subscript, bits}; }
@@ -62,12 +69,15 @@ enum class Op : std::uint8_t {
   Instantiate,  // (source), at `types`
   Widen,        // (temporary): makes the checker forget which constructor it is
   Malloc,
-  Store,       // (place, source)
-  Initialise,  // (field, source); the result is the object at its new type
-  Arith,       // (temporary, right)
-  Unary,       // (source)
-  Scale,       // (temporary or 0, temporary, scale, offset)
-  Quotient,    // (left, temporary), as are the next two
+  Store,        // (place, source)
+  Update,       // (place, source), by `arith`
+  Packed,       // (temporary, temporary); or one operand, for a load and what changes a vector's form
+  PackedStore,  // (place, temporary)
+  Initialise,   // (field, source); the result is the object at its new type
+  Arith,        // (temporary, right)
+  Unary,        // (source)
+  Scale,        // (temporary or 0, temporary, scale, offset)
+  Quotient,     // (left, temporary), as are the next two
   Remainder,
   HighProduct,
   Set,     // (left, right)
@@ -107,6 +117,8 @@ struct Instruction {
   tal::Condition condition = {};
   tal::ArithOp arith = {};
   tal::UnaryOp unary = {};
+  tal::PackedOp packed = {};
+  bool narrow = false;  // of an Arith: on 32 bits
   Escape escape = Escape::None;
   std::vector<TypeId> types = {};
   Span span = {};
@@ -126,6 +138,16 @@ struct Exit {
   std::uint32_t edge;
 };
 
+// constant + Σ coefficient × temporary ≥ 0 at a loop's head, where an array or a string stands for its length.
+struct Claim {
+  struct Term {
+    Temp temp;
+    std::int32_t coefficient;
+  };
+  std::int64_t constant = 0;
+  std::vector<Term> terms = {};
+};
+
 struct Block {
   std::vector<Temp> parameters;
   std::vector<Instruction> code;
@@ -134,12 +156,20 @@ struct Block {
   bool informed = false;  // relies on what the checker learns from the branch that leads here
   bool doomed = false;    // every path from here raises or fails
   bool retest = false;    // a copy of a loop's first test, at the loop's end
+  bool cold = false;      // its source was guessed to be rare
+  ir::BlockId source = ir::BlockId::None;
+
+  // Of a loop's head. What its claims mention stays live throughout the loop.
+  std::vector<Claim> claims = {};
+  std::vector<Claim> claims_after_test = {};  // more, if the loop is turned so that its first test comes last
+  bool keeps_test = false;                    // it must not be turned
+  bool keeps_step = false;                    // its step must not be moved
 
   // Filled in by `arrange`, after which an edge goes backwards exactly if it closes a loop.
   boost::container::small_vector<Exit, 2> predecessors;  // in rising order
   LoopId loop = LoopId::Outside;
   bool head = false;
-  bool rare = false;  // doomed, or reached only through a handler
+  bool rare = false;  // doomed, cold, or reached only through a handler
 
   [[nodiscard]] const Instruction& last() const { return code.back(); }
   [[nodiscard]] bool to_handler(std::size_t edge) const { return last().op == Op::Resume && edge + 1 == edges.size(); }
@@ -159,6 +189,7 @@ struct Function {
   std::vector<Loop> loops;
   std::vector<TypeVarId> type_parameters;
   bool returns = true;
+  bool proved = false;     // some of its accesses have no test
   bool recursive = false;  // calls itself, other than as its last act
 
   Block& operator[](BlockId id) { return blocks[index(id)]; }
@@ -183,6 +214,13 @@ void for_each_use(const Instruction& instruction, Visit&& visit) {
   for (const Value& operand : instruction.operands) {
     if (operand.temp != Temp::None) visit(operand.temp);
     if (operand.subscript != Temp::None) visit(operand.subscript);
+  }
+}
+
+template <class Visit>
+void for_each_claimed(const std::vector<Claim>& claims, Visit&& visit) {
+  for (const Claim& claim : claims) {
+    for (const Claim::Term& term : claim.terms) visit(term.temp);
   }
 }
 

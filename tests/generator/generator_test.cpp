@@ -4,9 +4,12 @@
 
 #include <doctest/doctest.h>
 
+#include <algorithm>
 #include <cstdlib>
 
 #include "compiler/calculi/f/evaluate.hpp"
+#include "runtime/commands/run_object.hpp"
+#include "tests/generator/array_loops.hpp"
 #include "tests/support/console.hpp"
 #include "tests/support/routes.hpp"
 
@@ -74,6 +77,55 @@ TEST_CASE("a generated program has one meaning at every stage, in every mode") {
     }
   }
   CHECK(usable >= count * 9 / 10);
+}
+
+// How many programs had each.
+struct Tally {
+  std::uint64_t linear = 0;
+  std::uint64_t vectors = 0;
+  std::uint64_t raising = 0;
+};
+
+Ran run_array_loop(const std::string& text, talc::driver::Options options, Tally& tally) {
+  talc::driver::Compilation compilation(options);
+  compilation.add(std::string(generated_path), text);
+  try {
+    compilation.reach(talc::driver::Stage::Object);
+  } catch (const talc::driver::Failure& failure) {
+    FAIL(failure.findings[0].diagnostic.message);
+  }
+  const auto is_packed = [](const tal::Instruction& each) { return holds_alternative<tal::Packed>(each.operation); };
+  const std::vector<tal::Block>& blocks = compilation.tal.program.blocks;
+  tally.linear += std::ranges::any_of(blocks, [](const tal::Block& each) { return each.body.linear; }) ? 1 : 0;
+  tally.vectors += std::ranges::any_of(
+                       blocks, [&](const tal::Block& each) { return std::ranges::any_of(each.body.code, is_packed); })
+                       ? 1
+                       : 0;
+  Capture console;
+  const int status = tal::runtime::run_object(compilation.object, "loop", {}, console);
+  return {status, console.out, console.err};
+}
+
+TEST_CASE("a generated array loop does the same with its bounds proved as with each one tested") {
+  const std::uint64_t first = setting("TAL_FIRST_SEED", 0);
+  const std::uint64_t count = setting("TAL_SEEDS", 400);
+  Tally optimised;
+  Tally plain;
+  for (std::uint64_t seed = first; seed < first + count; ++seed) {
+    const std::string text = generate_array_loop(seed);
+    INFO("seed ", seed, "\n", text);
+    const Ran expected = run_array_loop(text, {.mode = talc::driver::Mode::Plain}, plain);
+    const Ran found = run_array_loop(text, {.check_stages = seed % 8 == 0}, optimised);
+    REQUIRE(expected.status == 0);
+    CHECK(found.status == 0);
+    CHECK(found.out == expected.out);
+    plain.raising += contains(expected.out, "(-77, ") ? 1 : 0;
+  }
+  MESSAGE(count, " programs: ", optimised.linear, " with linear facts, ", optimised.vectors, " with vectors, ",
+          plain.raising, " with a bad index");
+  CHECK(plain.vectors == 0);
+  CHECK(optimised.vectors >= count / 20);
+  CHECK(plain.raising >= count / 4);
 }
 
 TEST_CASE("shrinking keeps the fault and little else") {

@@ -1,4 +1,5 @@
 #include <doctest/doctest.h>
+#include <fmt/format.h>
 
 #include <cstdint>
 #include <functional>
@@ -138,6 +139,28 @@ TEST_CASE("inlining that would double the program at each step stops") {
   const talc::ir::Program program = optimised("double.sf", text);
   CHECK(printed_by(program) == "7\n");
   CHECK(shape_of(program).at("size") < 10'000);
+}
+
+TEST_CASE("cold code leaves a hot loop's budgets alone") {
+  std::string crowd = "let rec f0 x y = if x < y then f0 y x + 1 else x\n";
+  for (int i = 1; i < 1200; ++i) {
+    crowd += fmt::format(
+        "let g{0} x y = if x land {0} = 0 then x * y + {0} else (x lxor y) / (y + {0}) - (x lsl 3)\n"
+        "let rec f{0} x y = if x = 0 then y else f{1} (g{0} x y) (f{2} (g{0} y x) (f{0} (x - 1) y))\n",
+        i, i - 1, i / 2);
+  }
+  crowd += "let () = if Sys.time () < 0. then exit (f1199 (truncate (Sys.time ())) 1)\n";
+  const std::string hot = R"(
+    let rec repeat f n x = if n = 0 then x else repeat f (n - 1) (f x)
+    let step k (a, b) = if a > b then (b + k, a * 3 - k) else (a * 5 + (b lsr k), b - a + (k land a))
+    let () = for i = 1 to truncate (Sys.time ()) do
+      let a, b = repeat (step 1) i (i, 2) in
+      let c, d = repeat (step 2) i (a, b) in
+      if c = d then exit 1
+    done)";
+  const std::map<std::string, int> alone = shape_of(optimised("hot.ml", hot, false));
+  const std::map<std::string, int> crowded = shape_of(optimised("hot.ml", crowd + hot, false));
+  for (const char* cost : {"records", "unknown_calls", "closures"}) CHECK(crowded.at(cost) == alone.at(cost));
 }
 
 TEST_CASE("a program that only hoards memory, or only recurses, still does") {

@@ -24,6 +24,10 @@ void count(const Declaration& declaration, const Census& census, bool in_loop, S
   tally("ordinals", prim == Prim::Ordinal);
   tally("divisions", prim == Prim::Div || prim == Prim::Rem);
   tally("selects", prim == Prim::Select);
+  tally("rotations", prim == Prim::RotateLeft || prim == Prim::RotateLeft32);
+  tally("extensions", prim == Prim::SignExtend32);
+  tally("wide_loads", prim >= Prim::StringGet16 && prim <= Prim::StringGet64);
+  tally("element_stores", prim == Prim::ArraySet);
   tally("element_loads", prim == Prim::ArrayGet);
   tally("element_loads_in_loops", prim == Prim::ArrayGet && in_loop);
 }
@@ -33,6 +37,7 @@ void count(const Function& function, const Census& census, Shape& shape) {
   std::set<BlockId> handlers;
   for (std::size_t i = 0; i < function.blocks.size(); ++i) {
     const Block& block = function.blocks[i];
+    if (block.rare) continue;  // a loop's copy for when the tests before it fail
     for (const Declaration& declaration : block.declarations) count(declaration, census, in_loop[i], shape);
     const Terminator& last = block.terminator;
     shape["switches"] += is<Switch>(last) ? 1 : 0;
@@ -45,8 +50,8 @@ void count(const Function& function, const Census& census, Shape& shape) {
 
 }  // namespace
 
-talc::ir::Program optimised(const std::string& path, const std::string& text) {
-  driver::Compilation compilation({.check_stages = true});
+talc::ir::Program optimised(const std::string& path, const std::string& text, bool check_stages) {
+  driver::Compilation compilation({.check_stages = check_stages});
   compilation.language = path.ends_with(".ml") ? driver::Language::Ml : driver::Language::Sf;
   compilation.add(path, text);
   compilation.reach(driver::Stage::K);

@@ -109,7 +109,12 @@ class PaperCps final : public Cps {
     const bool of_array = access.prim == Prim::ArrayGet || access.prim == Prim::ArraySet;
     const Primitive measure = of_array ? Primitive{Prim::ArrayLength, access.subject} : Primitive{Prim::StringLength};
     const Atom length = emit(measure, TypeId::Int, {arguments[0]}, span);
-    return emit(Primitive{Prim::Below}, TypeId::Bool, {arguments[1], length}, span);
+    const Atom starts = emit(Primitive{Prim::Below}, TypeId::Bool, {arguments[1], length}, span);
+    if (access_width(access.prim) == 1) return starts;
+    const Atom reach = Atom::integer(access_width(access.prim) - 1);
+    const Atom last = emit(Primitive{Prim::Add}, TypeId::Int, {arguments[1], reach}, span);
+    const Atom ends = emit(Primitive{Prim::Below}, TypeId::Bool, {last, length}, span);
+    return emit(Primitive{Prim::Select, TypeId::Bool}, TypeId::Bool, {starts, ends, starts}, span);
   }
 
   void offer(const f::Export& /*offered*/, Span span) override {

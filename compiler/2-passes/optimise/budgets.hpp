@@ -15,12 +15,15 @@ constexpr unsigned specialised_depth = 2;
 constexpr int rounds = 12;
 constexpr int later_rounds = 4;
 constexpr int arity_raisings = 6;
-// Each round costs the program's size. Once the rounds have cost this much, only the fewest are run.
+// The hottest functions, up to this size in all, have budgets of their own, on which the rest can't draw.
+constexpr std::size_t hot_code = 6000;
+// Each round costs the size of what it works on. Once the rounds on the whole program have cost this much, only the
+// fewest are run; the hot functions then get as much again.
 constexpr std::size_t effort = 60'000;
 constexpr int fewest_rounds = 2;
 
-// Copies may add this much to a program, and a share of its size besides.
-constexpr std::size_t growth = 6000;
+// Copies may add this much to the hot functions, and a share of the program's size to the rest.
+constexpr std::size_t growth = 6750;
 constexpr std::size_t growth_divisor = 8;
 constexpr std::size_t growth_of_recursion = 1500;  // more, for unrolling
 // Only local and tiny functions are put into a function that would grow past this.
@@ -50,7 +53,14 @@ constexpr std::size_t threaded = 4;
 constexpr std::size_t unboxed_parameters = 6;
 constexpr std::size_t unboxed_results = 4;
 
-// Each value that is hoisted holds a register throughout its loop.
-constexpr std::size_t hoisted = 6;
+// Each value that is hoisted holds a register or a slot throughout its loop.
+constexpr std::size_t hoisted = 10;
+// The most turns of a loop that are written out, and the most code that they may come to.
+constexpr std::size_t unrolled_turns = 8;
+constexpr std::size_t unrolled_loop = 240;
+// The largest loop whose first turn is written out.
+constexpr std::size_t peeled_loop = 150;
+// The largest loop that is copied, so that one copy can do without bounds tests.
+constexpr std::size_t versioned_loop = 800;
 
 }  // namespace talc::optimise::budget

@@ -1,6 +1,7 @@
 // Small questions about code, and the edits that several passes make.
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <span>
 #include <vector>
@@ -28,6 +29,11 @@ bool is_comparison(const Declaration* declaration);
 
 // Of a function whose blocks are sorted.
 bool has_loop(const Function& function);
+template <class Test>
+bool any_declaration(const Function& function, const Test& test) {
+  return std::ranges::any_of(function.blocks,
+                             [&](const Block& block) { return std::ranges::any_of(block.declarations, test); });
+}
 // By block: how many edges lead to it, those to handlers included.
 std::vector<std::uint32_t> count_entries(const Function& function);
 // By block: whether all paths from it soon raise or abort. The blocks are sorted.

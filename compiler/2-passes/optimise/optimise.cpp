@@ -16,19 +16,20 @@ class Schedule {
     apply("merge records", merge_records);
     apply("uncurry", uncurry);
     apply("remove dead code", remove_dead);
-    work_.grant(budget::growth + work_.census().size / budget::growth_divisor);
+    work_.grant(budget::growth, work_.census().size / budget::growth_divisor);
     settle(budget::fewest_rounds, budget::rounds);
     for (int i = 0; i < budget::arity_raisings && apply("raise arity", raise_arity); ++i)
       settle(1, budget::later_rounds);
     then_settle("devirtualise", devirtualise);
     improve_recursion();
+    improve_loops();
     finish();
   }
 
  private:
   bool apply(std::string_view name, Workspace::Pass pass) {
     const bool changed = work_.run(pass);
-    if (changed && after_pass_) after_pass_(name);
+    if (changed && after_pass_) work_.with_whole_program([&] { after_pass_(name); });
     changes_ += changed ? 1 : 0;
     return changed;
   }
@@ -59,6 +60,7 @@ class Schedule {
   }
 
   void reshape_data() {
+    apply("select by elements", select_by_elements);
     if (apply("thread jumps", thread_jumps)) apply("simplify", simplify);
     apply("promote cells", promote_cells);
     apply("share", share);
@@ -68,15 +70,29 @@ class Schedule {
 
   [[nodiscard]] bool is_tired() const { return effort_ > budget::effort; }
 
+  // Says whether it changed anything.
+  bool round(std::size_t& effort) {
+    const int before = changes_;
+    effort += work_.census().size;
+    reshape_functions();
+    reshape_data();
+    return changes_ != before;
+  }
+
   void settle(int fewest, int most) {
-    int before = -1;
-    for (int round = 0; round < most && changes_ != before && (round < fewest || !is_tired()); ++round) {
-      before = changes_;
-      effort_ += work_.census().size;
-      reshape_functions();
-      reshape_data();
+    bool unsettled = true;
+    int rounds = 0;
+    for (; rounds < most && unsettled && (rounds < fewest || !is_tired()); ++rounds) {
+      work_.rank();
+      unsettled = round(effort_);
     }
-    if (changes_ != before) tidy();
+    if (!unsettled) return;
+    if (rounds < most && hot_effort_ <= budget::effort && work_.set_cold_aside()) {
+      while (rounds++ < most && hot_effort_ <= budget::effort && round(hot_effort_)) {
+      }
+      work_.recall_cold();
+    }
+    tidy();
   }
 
   void then_settle(std::string_view name, Workspace::Pass pass) {
@@ -84,7 +100,8 @@ class Schedule {
   }
 
   void improve_recursion() {
-    work_.grant(budget::growth_of_recursion);
+    work_.rank();
+    work_.grant(budget::growth_of_recursion, 0);
     then_settle("accumulate", accumulate);
     if (!apply("unroll", unroll)) return;
     tidy();
@@ -94,24 +111,50 @@ class Schedule {
     tidy();
   }
 
+  // A nest of short loops is written out from the inside.
+  void improve_loops() {
+    for (int depth = 0; depth < 2 && apply("unroll loops", unroll_loops); ++depth) {
+      tidy();
+      then_tidy("share", share);
+    }
+    then_tidy("use ranges", use_ranges);
+  }
+
   // These hide from the other passes what they look for, so they come last.
   void finish() {
     if (apply("divide", divide)) apply("simplify", simplify);
     apply("share", share);
     apply("remake records", remake_records);
     tidy();
+    apply("narrow loops", narrow_loops);
+    then_tidy("make rotations", make_rotations);
+    then_tidy("trim bits", trim_bits);
+    then_tidy("merge bytes", merge_bytes);
     if (apply("hoist", hoist)) {
       apply("hoist", hoist);
       tidy();
     }
+    if (apply("peel loops", peel_loops)) {
+      apply("share", share);
+      tidy();
+    }
     apply("sink", sink);
     then_tidy("make selects", make_selects);
+    apply("short strings", short_strings);
+    // `simplify` would drop tests that only it knows to pass, and that the checker needs.
+    if (apply("version loops", version_loops)) apply("share", share);
+    apply("drop stores", drop_stores);
+    apply("carry stores", carry_stores);
+    apply("remove dead code", remove_dead);
+    apply("straighten", straighten);
+    work_.program.optimised = true;
   }
 
   Workspace work_;
   const Observer& after_pass_;
   int changes_ = 0;
   std::size_t effort_ = 0;
+  std::size_t hot_effort_ = 0;
 };
 
 }  // namespace

@@ -28,9 +28,21 @@ void share(Workspace& work);
 
 void accumulate(Workspace& work);
 void unroll(Workspace& work);
+void unroll_loops(Workspace& work);
+void peel_loops(Workspace& work);
+void carry_stores(Workspace& work);
+void merge_bytes(Workspace& work);
+void narrow_loops(Workspace& work);
+void drop_stores(Workspace& work);
+void version_loops(Workspace& work);
+void use_ranges(Workspace& work);
+void make_rotations(Workspace& work);
+void trim_bits(Workspace& work);
 void hoist(Workspace& work);
 void divide(Workspace& work);
 void make_selects(Workspace& work);
+void select_by_elements(Workspace& work);  // beside make_selects
+void short_strings(Workspace& work);
 void remake_records(Workspace& work);
 void sink(Workspace& work);
 

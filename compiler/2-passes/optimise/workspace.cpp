@@ -4,6 +4,9 @@
 #include <bitset>
 #include <utility>
 
+#include "compiler/2-passes/optimise/analyses/heat.hpp"
+#include "compiler/2-passes/optimise/budgets.hpp"
+#include "compiler/2-passes/optimise/edit.hpp"
 #include "compiler/calculi/ir/flow.hpp"
 #include "compiler/calculi/ir/scope.hpp"
 
@@ -25,6 +28,24 @@ bool is_plainly_sorted(const Function& function) {
     });
   }
   return sorted;
+}
+
+// Nothing for a function that tells objects apart by identity: `unbox` has to see that.
+std::optional<Static> stand_in_for(Program& program, const Census& census, FunctionId global) {
+  Static stand_in{program[global].name, {}};
+  bool compares = false;
+  const auto look = [&](FunctionId /*owner*/, const Block& block) {
+    for (const Declaration& declaration : block.declarations)
+      compares = compares || prim_of(&declaration) == Prim::Same;
+    for_each_atom(block, [&](const Atom& atom) {
+      if (census.named(atom) != no_function && census[atom.var()].owner == no_function) stand_in.fields.push_back(atom);
+    });
+  };
+  for (const Block& block : program[global].blocks) {
+    look(global, block);
+    for_each_nested_block(program, block, look);
+  }
+  return compares ? std::nullopt : std::optional(std::move(stand_in));
 }
 
 }  // namespace
@@ -49,10 +70,52 @@ std::vector<FunctionId> Workspace::changed_functions() {
   return functions;
 }
 
-bool Workspace::spend(std::size_t size) {
-  if (size > budget_) return false;
-  budget_ -= size;
+void Workspace::rank() { hot_ = hottest_functions(program, census(), budget::hot_code); }
+
+bool Workspace::spend(FunctionId function, std::size_t size) {
+  std::size_t& budget = is_hot(function) && size <= hot_budget_ ? hot_budget_ : cold_budget_;
+  if (size > budget) return false;
+  budget -= size;
   return true;
+}
+
+void Workspace::grant(std::size_t hot, std::size_t cold) {
+  hot_budget_ += hot;
+  cold_budget_ += cold;
+}
+
+bool Workspace::set_cold_aside() {
+  rank();
+  std::erase_if(program.globals, [&](FunctionId global) {
+    std::optional<Static> stand_in =
+        is_hot(global) || global == program.main ? std::nullopt : stand_in_for(program, census(), global);
+    if (!stand_in) return false;
+    program.statics.push_back(std::move(*stand_in));
+    aside_.push_back(global);
+    return true;
+  });
+  if (!aside_.empty()) census_.reset();
+  return !aside_.empty();
+}
+
+// The passes that ran meanwhile have not seen these functions.
+void Workspace::recall_cold() {
+  program.statics.resize(program.statics.size() - aside_.size());
+  program.globals.insert(program.globals.end(), aside_.begin(), aside_.end());
+  census_.reset();
+  last_change_ = ++now_;
+  changed_at_.assign(program.functions.size(), now_);
+  aside_.clear();
+}
+
+void Workspace::with_whole_program(const std::function<void()>& task) {
+  const auto first = program.statics.end() - std::ssize(aside_);
+  std::vector<Static> stand_ins(std::make_move_iterator(first), std::make_move_iterator(program.statics.end()));
+  program.statics.erase(first, program.statics.end());
+  program.globals.insert(program.globals.end(), aside_.begin(), aside_.end());
+  task();
+  program.globals.resize(program.globals.size() - aside_.size());
+  std::ranges::move(stand_ins, std::back_inserter(program.statics));
 }
 
 bool Workspace::run(Pass pass) {

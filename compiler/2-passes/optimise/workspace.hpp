@@ -1,6 +1,7 @@
 // What the passes share: the program, its census, which functions have changed, and the room left to grow.
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -26,9 +27,18 @@ class Workspace {
   // The live functions that have changed.
   std::vector<FunctionId> changed_functions();
 
-  // Takes from the budget for copied code, if that much is left.
-  bool spend(std::size_t size);
-  void grant(std::size_t size) { budget_ += size; }
+  // Sorts the functions into hot and cold, by the census.
+  void rank();
+  // Takes from the budget for code copied into a function, if that much is left.
+  bool spend(FunctionId function, std::size_t size);
+  void grant(std::size_t hot, std::size_t cold);
+
+  // Until `recall_cold`, each cold global is seen as a static that holds the functions which it mentions. Passes then
+  // take time only for the hot ones, and leave alone all that the cold ones rely on. Says whether there were any.
+  bool set_cold_aside();
+  void recall_cold();
+  // Runs something that needs the whole program.
+  void with_whole_program(const std::function<void()>& task);
 
   // Says whether the pass changed anything.
   using Pass = void (*)(Workspace&);
@@ -42,14 +52,21 @@ class Workspace {
     std::uint32_t time;
   };
 
+  [[nodiscard]] bool is_hot(FunctionId function) const {
+    return index(function) >= hot_.size() || hot_[index(function)];
+  }
+
   std::optional<Census> census_;
+  std::vector<bool> hot_;
+  std::vector<FunctionId> aside_;
   std::vector<std::uint32_t> changed_at_;
   std::vector<FunctionId> touched_;
   std::vector<LastRun> last_runs_;
   std::uint32_t now_ = 0;
   std::uint32_t since_ = 0;
   std::uint32_t last_change_ = 0;
-  std::size_t budget_ = 0;
+  std::size_t hot_budget_ = 0;
+  std::size_t cold_budget_ = 0;
 };
 
 }  // namespace talc::optimise

@@ -1,6 +1,7 @@
 // Copies of short blocks. A copy defines the same temporaries as its original, with the same ones live around them.
 #include <algorithm>
 #include <optional>
+#include <utility>
 
 #include "compiler/3-backend/layout/flow.hpp"
 
@@ -54,7 +55,8 @@ void split_edge(Function& function, Exit exit) {
 // `while c do b` becomes `if c then do b while c`: one branch an iteration, and no set-up for a loop that never runs.
 bool rotate(Function& function, BlockId id, std::size_t arranged) {
   const Block& head = function[id];
-  if (!head.head || head.last().op != Op::Branch || !may_copy(head, max_copied_test)) return false;
+  if (!head.head || head.keeps_test || head.cold || head.last().op != Op::Branch || !may_copy(head, max_copied_test))
+    return false;
   const auto stays = [&](const Edge& edge) {
     return index(edge.target) < arranged && !leaves_loop(function, id, edge.target);
   };
@@ -67,12 +69,17 @@ bool rotate(Function& function, BlockId id, std::size_t arranged) {
 
   if (function[body].predecessors.size() > 1) split_edge(function, inwards);
   for (const Exit latch : latches) function[redirect_to_copy(function, latch, id)].retest = true;
+  std::vector<Claim>& claims = function[function[id].edges[inwards.edge].target].claims;
+  if (!function[function[id].edges[inwards.edge].target].head) {
+    claims = std::exchange(function[id].claims, {});
+    claims.insert(claims.end(), function[id].claims_after_test.begin(), function[id].claims_after_test.end());
+  }
   return true;
 }
 
 // The position among the edge's arguments of what the instruction gives, if it only adds a literal to one of them.
 std::optional<std::size_t> stepped_argument(const Instruction& instruction, const Edge& edge) {
-  const bool steps = instruction.op == Op::Arith && instruction.arith == tal::ArithOp::Add &&
+  const bool steps = instruction.op == Op::Arith && instruction.arith == tal::ArithOp::Add && !instruction.narrow &&
                      instruction.operands[1].form == Form::Integer;
   if (!steps || std::ranges::count(edge.arguments, instruction.results[0]) != 1) return std::nullopt;
   return std::ranges::find(edge.arguments, instruction.results[0]) - edge.arguments.begin();
@@ -91,13 +98,27 @@ void step_back(Function& function, Exit entry, std::size_t argument, Instruction
   source.code.insert(source.code.end() - 1, std::move(step));
 }
 
+// In terms of what the step is added to.
+void restate(std::vector<Claim>& claims, const Instruction& step) {
+  for (Claim& claim : claims) {
+    for (Claim::Term& term : claim.terms) {
+      if (term.temp != step.result()) continue;
+      term.temp = step.operands[0].temp;
+      claim.constant =
+          *fold(Prim::Add, std::array{claim.constant, *fold(Prim::Mul, std::array<std::int64_t, 2>{
+                                                                           term.coefficient, step.operands[1].bits})});
+    }
+  }
+}
+
 // A counting loop ends with its test, a step and a jump. With the step moved to the head, and undone on the way in,
 // the test itself closes the loop.
 void step_at_head(Function& function, BlockId id) {
   Block& head = function[id];
-  if (!head.head || head.predecessors.size() != 2) return;
-  const Exit entry = head.predecessors[0];
-  Block& latch = function[head.predecessors[1].block];
+  const auto entries =
+      std::span(head.predecessors.data(), head.predecessors.size()).first(head.head ? head.predecessors.size() - 1 : 0);
+  if (entries.empty() || head.keeps_step || entries.back().block >= id) return;
+  Block& latch = function[head.predecessors.back().block];
   if (latch.last().op != Op::Jump || latch.predecessors.size() != 1 || !latch.parameters.empty()) return;
   const Op test = function[latch.predecessors[0].block].last().op;
   if (test != Op::Branch || &latch == &head) return;
@@ -114,12 +135,13 @@ void step_at_head(Function& function, BlockId id) {
   for (const Instruction& step : steps) arguments.push_back(*stepped_argument(step, back));
   for (std::size_t i = 0; i < steps.size(); ++i) {
     Instruction step = steps[i];
-    step_back(function, entry, arguments[i], step);
+    for (const Exit entry : entries) step_back(function, entry, arguments[i], step);
     back.arguments[arguments[i]] = step.operands[0];
     Temp& parameter = head.parameters[arguments[i]];
     step.results[0] = Value::of(parameter);
     parameter = function.add(function[parameter]);
     step.operands[0] = Value::of(parameter);
+    restate(head.claims, step);
     head.code.insert(head.code.begin(), std::move(step));
   }
   latch.code.erase(latch.code.begin(), latch.code.end() - 1);

@@ -120,11 +120,11 @@ class Arranger {
 
   void mark_rare_blocks() {
     const auto rare = [&](Exit exit) {
-      return function_[exit.block].rare || function_[exit.block].to_handler(exit.edge);
+      return (function_[exit.block].rare && !function_[exit.block].cold) || function_[exit.block].to_handler(exit.edge);
     };
     for (Block& block : function_.blocks) {
       const bool unusual = !block.predecessors.empty() && std::ranges::all_of(block.predecessors, rare);
-      block.rare = block.doomed || (!block.head && unusual);
+      block.rare = block.doomed || block.cold || (!block.head && unusual);
     }
   }
 

@@ -162,10 +162,11 @@ class Layout {
     const Span span = block.code.front().span;
     // The padding runs on each entry, and a recursive function's loops are entered more than they go round.
     const Loop& loop = function_[block.loop];
-    if (block.head && loop.innermost && !loop.calls && !function_.recursive) emit(tal::Nop{loop_alignment}, span);
+    if (block.head && loop.innermost && !loop.calls && !function_.recursive && !block.cold)
+      emit(tal::Nop{loop_alignment}, span);
     const tal::LabelId label = label_of(id);
-    body_.labels[index(label)] = {block.head, block.head && framed_[id] ? frame_size_ : 0,
-                                  std::move(pieces_[id].hints)};
+    body_.labels[index(label)] = {block.head, block.head && framed_[id] ? frame_size_ : 0, std::move(pieces_[id].hints),
+                                  std::move(pieces_[id].invariants)};
     emit(tal::Label{label}, span);
   }
 

@@ -83,6 +83,7 @@ void Allocator::enter(BlockId id) {
   piece_->needs_frame = piece_->live_slots = homes_.in_frame() && live_count > unsaved;
   for (const Exit exit : arrivals.all) connect(exit);
   if (block.predecessors.size() > 1) piece_->hints = hints_for(id);
+  if (block.head) piece_->invariants = invariants_for(id);
 }
 
 // Whatever goes round the loop had best be where the head wants it.
@@ -286,7 +287,14 @@ void Allocator::connect(Exit exit) {
     const Temp parameter = function_[edge.target].parameters[i];
     moves_.add(source_of(Value::of(parameter), to).reg, source_of(edge.arguments[i], from));
   }
-  moves_.resolve(pieces_[index(exit.block)].edges[exit.edge], homes_.scratch(), function_[exit.block].last().span);
+  Code& moves = pieces_[index(exit.block)].edges[exit.edge];
+  moves_.resolve(moves, homes_.scratch(), function_[exit.block].last().span);
+  for (tal::Instruction& instruction : moves) {
+    const auto* mov = get_if<tal::Mov>(&instruction.operation);
+    if (mov != nullptr && (to.used & mask_of(mov->target)) != 0 && function_[to[mov->target]].vector) {
+      instruction.operation = tal::Packed{tal::PackedOp::Move, mov->target, mov->source};
+    }
+  }
 }
 
 // A few moves into free registers are cheaper before a branch, on both paths, than in a stub with a jump.
@@ -318,7 +326,7 @@ std::vector<tal::Hint> Allocator::hints_for(BlockId id) {
   const auto add = [&](Temp temp) {
     // The checker always finds the join of numbers.
     if (!function_[id].head && (function_[temp].type == TypeId::Int || function_[temp].real())) return;
-    const tal::TypeId type = types_(function_[temp].type);
+    const tal::TypeId type = function_[temp].vector ? tal::TypeId::Never : types_(function_[temp].type);
     const Reg reg = registers_.find(temp);
     if (reg != Reg::None) hints.push_back({reg, type});
     if (reg == Reg::None || registers_.is_saved(reg)) hints.push_back({homes_.home(temp), type});
@@ -329,6 +337,25 @@ std::vector<tal::Hint> Allocator::hints_for(BlockId id) {
   }
   std::ranges::sort(hints, {}, &tal::Hint::reg);
   return hints;
+}
+
+// Those of a parameter that nothing uses are left out. The prover drops any that it can't show.
+std::vector<tal::Invariant> Allocator::invariants_for(BlockId id) {
+  const Block& head = function_[id];
+  const auto is_dead = [&](const Claim::Term& term) {
+    const auto parameter = std::ranges::find(head.parameters, term.temp);
+    return parameter != head.parameters.end() &&
+           liveness_[id].parameters[index(parameter - head.parameters.begin())] == never;
+  };
+  std::vector<tal::Invariant> invariants;
+  for (const Claim& claim : head.claims) {
+    if (std::ranges::any_of(claim.terms, is_dead)) continue;
+    tal::Invariant& invariant = invariants.emplace_back(tal::Invariant{claim.constant, {}, true});
+    for (const auto& [temp, coefficient] : claim.terms) {
+      invariant.terms.push_back({source_of(Value::of(temp), registers_).reg, coefficient});
+    }
+  }
+  return invariants;
 }
 
 }  // namespace talc::backend

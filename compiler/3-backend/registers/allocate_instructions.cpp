@@ -1,4 +1,5 @@
 // Registers for the instructions of one block.
+#include <algorithm>
 #include <utility>
 
 #include "compiler/3-backend/registers/allocator.hpp"
@@ -84,6 +85,14 @@ void Allocator::allocate(const Instruction& instruction) {
     }
     case Op::Store:
       emit(tal::Store{operand(operands[0]), operand(operands[1])});
+      return release(instruction);
+    case Op::Update:
+      emit(tal::Update{instruction.arith, operand(operands[0]), operand(operands[1])});
+      return release(instruction);
+    case Op::Packed:
+      return packed(instruction);
+    case Op::PackedStore:
+      emit(tal::PackedStore{operand(operands[0]), load(operands[1].temp)});
       return release(instruction);
     case Op::Initialise:
       return initialise(instruction);
@@ -186,7 +195,37 @@ void Allocator::arithmetic(const Instruction& instruction) {
   }
   if (target == Reg::None && (registers_.used & mask_of(first)) == 0) target = first;
   if (target == Reg::None) target = take(function_[result].real(), Reg::None);
-  emit(tal::Arith{op, define(result, target), first, second});
+  // `lea` spares the copy that a shift would need.
+  const bool scales = op == tal::ArithOp::Shl && !instruction.narrow && right.form == Form::Integer &&
+                      right.bits >= 1 && right.bits <= 3;
+  if (scales && target != first) {
+    const bool doubles = right.bits == 1;
+    return emit(tal::Scale{define(result, target), doubles ? first : Reg::None, first,
+                           static_cast<std::uint8_t>(doubles ? 1 : 1 << right.bits), 0});
+  }
+  emit(tal::Arith{op, define(result, target), first, second, instruction.narrow});
+}
+
+// Each works in place, except that a load and `low` only write their target.
+void Allocator::packed(const Instruction& instruction) {
+  using enum tal::PackedOp;
+  const tal::PackedOp op = instruction.packed;
+  if (op == Load || op == Low) {
+    const tal::Operand source = operand(instruction.operands[0]);
+    return emit(tal::Packed{op, define_anywhere(instruction), source});
+  }
+  constexpr std::array commuting{Add8,  Add16,    Add32,  Add64,   And,     Or,       Xor,
+                                 Mul16, MulAdd16, Equal8, Equal16, Equal32, FloatAdd, FloatMul};
+  Temp left = instruction.operands.front().temp;
+  Temp right = instruction.operands.back().temp;
+  if (!dies(left) && dies(right) && std::ranges::count(commuting, op) != 0) std::swap(left, right);
+  const tal::Operand first = tal::Operand::of(load(left));
+  const tal::Operand second = tal::Operand::of(load(right));
+  const Reg target = dies(left) ? first.reg : take(true, preferences_.of(instruction.result()));
+  if (target != first.reg)
+    emit(op == Splat ? tal::Operation(tal::Mov{target, first}) : tal::Packed{Move, target, first});
+  release(instruction);
+  emit(tal::Packed{op, define(instruction.result(), target), op == Splat ? tal::Operand::of(target) : second});
 }
 
 void Allocator::scale(const Instruction& instruction) {

@@ -28,7 +28,7 @@ tal::Operand Allocator::source_of(const Value& value, const Registers& registers
 tal::Operand Allocator::operand(const Value& value) {
   tal::Operand result = constant_operand(value);
   if (value.temp != Temp::None) result.reg = load(value.temp);
-  if (value.subscript != Temp::None) result.value = number(load(value.subscript));
+  if (value.subscript != Temp::None) result.set_index_reg(load(value.subscript));
   return result;
 }
 
@@ -70,6 +70,7 @@ Reg Allocator::take(bool real, Reg preferred) {
   if ((allowed & ~registers_.used) != 0) return choose(allowed & ~registers_.used, preferred);
   // A value that is saved already costs no store, so it counts as further off.
   const auto merit = [&](Reg reg) {
+    if (function_[registers_[reg]].vector) return Distance{0};
     return (next_[index(registers_[reg])] - position_) * (registers_.is_saved(reg) ? 2 : 1);
   };
   Reg victim = first_of(allowed);

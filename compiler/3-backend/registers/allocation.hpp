@@ -16,9 +16,10 @@ struct Piece {
   Code code;
   std::vector<Code> edges;       // the moves on each edge
   std::vector<tal::Hint> hints;  // if several edges lead here
-  bool live_slots = false;       // on entry
-  bool needs_frame = false;      // a slot is live on entry, or used inside
-  bool settled = false;          // the head of a loop that is worth setting up for
+  std::vector<tal::Invariant> invariants;
+  bool live_slots = false;   // on entry
+  bool needs_frame = false;  // a slot is live on entry, or used inside
+  bool settled = false;      // the head of a loop that is worth setting up for
 };
 
 struct Allocation {

@@ -100,6 +100,7 @@ class Allocator {
   void connect(Exit exit);
   void hoist_moves(BlockId id);
   std::vector<tal::Hint> hints_for(BlockId id);
+  std::vector<tal::Invariant> invariants_for(BlockId id);
 
   // allocate_instructions.cpp
   void allocate_block(BlockId id);
@@ -108,6 +109,7 @@ class Allocator {
   void move(const Instruction& instruction);
   void initialise(const Instruction& instruction);
   void arithmetic(const Instruction& instruction);
+  void packed(const Instruction& instruction);
   void scale(const Instruction& instruction);
   void wide(const Instruction& instruction);
   void select(const Instruction& instruction);

@@ -71,6 +71,12 @@ class LivenessFinder {
       raise_to(peak, live_);
     }
 
+    // A claim needs its values only to be somewhere, so they count as far off.
+    for_each_claimed(block.claims, [&](Temp temp) {
+      if (!block.head || next_[temp] != never || std::ranges::count(block.parameters, temp) != 0) return;
+      become_live(temp);
+      next_.set(temp, past_rare_edge);
+    });
     bool grew = false;
     for (std::size_t i = 0; i < block.parameters.size(); ++i) {
       const Distance first = end_range(block.parameters[i]);

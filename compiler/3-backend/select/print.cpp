@@ -1,5 +1,6 @@
 #include "compiler/3-backend/select/print.hpp"
 
+#include <algorithm>
 #include <functional>
 
 #include "compiler/3-backend/select/symbols.hpp"
@@ -63,8 +64,15 @@ class Lister {
     if (value.form == Form::Field) {
       return (value.temp != Temp::None ? name(value.temp) : "r1") + '[' + std::to_string(value.bits) + ']';
     }
-    if (value.subscript == Temp::None) return heap_.operand(constant_operand(value));
-    return (value.form == Form::Byte ? "byte " : "") + name(value.temp) + '[' + name(value.subscript) + ']';
+    if (!value.is_indexed()) return heap_.operand(constant_operand(value));
+    const tal::Operand shape = constant_operand(value);
+    std::string position = value.subscript == Temp::None ? "" : name(value.subscript);
+    if (position.empty() || shape.displacement() != 0)
+      position += (position.empty() ? "" : " + ") + std::to_string(shape.displacement());
+    const std::string kind = shape.count() > 1          ? std::to_string(shape.size()) + " bytes "
+                             : value.form == Form::Byte ? "byte "
+                                                        : "";
+    return kind + name(value.temp) + '[' + position + ']';
   }
 
   std::string show(const Values& values, std::size_t first = 0) {
@@ -112,9 +120,12 @@ class Lister {
       case Op::Unpack: return "unpack[" + types_(instruction.types[0]) + ", " + result() + "], " + operands;
       case Op::Instantiate: return plain("mov") + type_arguments(instruction);
       case Op::Malloc: return "malloc " + result() + " as " + type();
-      case Op::Store: return "st " + operands;
+      case Op::Store:
+      case Op::PackedStore: return "st " + operands;
+      case Op::Update: return "update " + std::string(tal::arith_words.at(index(instruction.arith))) + ' ' + operands;
+      case Op::Packed: return plain(std::ranges::find(tal::packed_words, instruction.packed, &tal::PackedWord::op)->word);
       case Op::Initialise: return "st " + operands + " -> " + result();
-      case Op::Arith: return plain(tal::arith_words.at(index(instruction.arith)));
+      case Op::Arith: return plain(std::string(tal::arith_words.at(index(instruction.arith))) + (instruction.narrow ? "32" : ""));
       case Op::Unary: return plain(tal::unary_words.at(index(instruction.unary)));
       case Op::Scale:
         return "lea " + result() + ", " + show(values[0]) + " + " + show(values[1]) + " * " + show(values[2]) + " + " +

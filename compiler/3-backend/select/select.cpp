@@ -2,6 +2,8 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "compiler/3-backend/select/bounds.hpp"
+#include "compiler/3-backend/select/prune.hpp"
 #include "compiler/3-backend/select/selector.hpp"
 #include "compiler/calculi/ir/visit.hpp"
 
@@ -30,16 +32,28 @@ Selector::Selector(ir::Program& program, const Conventions& conventions, TypeTra
       values_(program.variables.size()),
       uses_(program.variables.size()) {}
 
-Function Selector::select(ir::FunctionId id) {
+Function Selector::select(ir::FunctionId id, Ambition ambition) {
   const ir::Function& source = program_[id];
   id_ = id;
   convention_ = conventions_.of(id);
   start();
   function_.type_parameters = source.type_parameters;
+  const std::unique_ptr<Bounds> bounds = ambition > Ambition::Tests ? Bounds::find(program_, source) : nullptr;
+  bounds_ = bounds.get();
+  // An earlier attempt at this function may have counted them.
+  for (const ir::Block& block : source.blocks) {
+    ir::for_each_binder(program_, block, [&](ir::VarId variable) { uses_[index(variable)] = 0; });
+  }
   for (const ir::Block& block : source.blocks) {
     ir::for_each_atom(block, [&](const ir::Atom& atom) {
       if (atom.is_var()) ++uses_[index(atom.var())];
     });
+    // An access with a displacement uses the variable within its index, which must then not be folded away.
+    for (const ir::Declaration& declaration : block.declarations) {
+      if (bounds_ == nullptr || !bounds_->integers.is_in_bounds(declaration)) continue;
+      const ir::Atom base = bounds_->subscript(declaration).base;
+      if (base.is_var() && base != bounds_->shapes.original(declaration.arguments[1])) ++uses_[index(base.var())];
+    }
   }
 
   Values parameters;
@@ -56,6 +70,8 @@ Function Selector::select(ir::FunctionId id) {
     pending_.pop_back();
     select_block(next);
   }
+  if (bounds_ != nullptr) certify_loops(ambition);
+  bounds_ = nullptr;
   return finish();
 }
 
@@ -82,15 +98,14 @@ void Selector::start() {
   function_ = {};
   function_.returns = convention_.returns;
   origins_.clear();
+  last_address_ = {};
   current_ = function_.add(Block{});
   handler_ = ir::BlockId::None;
   span_ = program_[id_].span;
 }
 
 Function Selector::finish() {
-  for (Block& block : function_.blocks) {
-    std::erase_if(block.code, [](const Instruction& instruction) { return instruction.op == Op::Folded; });
-  }
+  prune(function_);
   return std::move(function_);
 }
 
@@ -98,14 +113,24 @@ void Selector::select_block(ir::BlockId id) {
   const ir::Block& block = program_[id_][id];
   current_ = blocks_[index(id)];
   handler_ = block.handler;
+  const std::size_t first_new = function_.blocks.size();
   function_[current_].code.reserve(block.declarations.size() + 2);
   for (const ir::Declaration& declaration : block.declarations) {
     span_ = declaration.span;
     visit([&](const auto& operation) { lower(operation, declaration); }, declaration.operation);
-    if (current_ == BlockId::None) return;
+    if (current_ == BlockId::None) break;
   }
   span_ = block.terminator.span;
-  visit([&](const auto& transfer) { lower(transfer, block.terminator); }, block.terminator.transfer);
+  if (current_ != BlockId::None) {
+    visit([&](const auto& transfer) { lower(transfer, block.terminator); }, block.terminator.transfer);
+  }
+  // Those of other source blocks will be set right in their turn.
+  const auto adopt = [&](Block& part) {
+    part.source = id;
+    part.cold = block.rare;
+  };
+  adopt(function_[blocks_[index(id)]]);
+  std::for_each(function_.blocks.begin() + static_cast<std::ptrdiff_t>(first_new), function_.blocks.end(), adopt);
 }
 
 void Selector::lower(const ir::Copy& /*copy*/, const ir::Declaration& declaration) {
@@ -127,7 +152,8 @@ void Selector::lower(const ir::Project& project, const ir::Declaration& declarat
 }
 
 void Selector::lower(const ir::Assign& assign, const ir::Declaration& declaration) {
-  emit(Op::Store, {field(declaration.arguments[0], assign.field), value(declaration.arguments[1])});
+  const Value place = field(declaration.arguments[0], assign.field);
+  store(place, value(declaration.arguments[1]));
 }
 
 void Selector::lower(const ir::Malloc& /*malloc*/, const ir::Declaration& declaration) {
@@ -264,7 +290,8 @@ Value Selector::field(const ir::Atom& record, std::uint32_t number) {
 }
 
 Instruction& Selector::emit(Op op, Values operands) {
-  if (op == Op::Store || op == Op::Initialise || op == Op::Call) ++epoch_;
+  if (op == Op::Store || op == Op::Update || op == Op::Initialise || op == Op::Call) ++epoch_;
+  if (op == Op::Call) last_address_ = {};
   Instruction& instruction = function_[current_].code.emplace_back(Instruction{op, std::move(operands)});
   instruction.span = span_;
   return instruction;

@@ -40,16 +40,22 @@ void Selector::lower(const ir::Primitive& primitive, const ir::Declaration& decl
   const auto masked = [&](ArithOp op, std::int64_t mask) {
     arithmetic(op, at(0), Value::of(Form::Real, mask), result());
   };
-  const auto unary = [&](tal::UnaryOp op) { emit(Op::Unary, {folded_load(at(0))}, result()).unary = op; };
+  const auto of_one = [&](tal::UnaryOp op) { unary(op, at(0), result()); };
   const auto convert = [&](Op op) { emit(op, {at(0)}, result()); };
   const auto set = [&](const Test& test) {
     emit(Op::Set, {test.left, test.right}, result()).condition = test.condition;
   };
   const auto test = [&](Condition condition) { set(compare(condition, at(0), at(1))); };
-  const auto place = [&](Form form) { return element(form, in_register(atoms[0]), at(1)); };
-  const auto load = [&](Form form) { emit(Op::Move, {place(form)}, result()); };
-  const auto store = [&](Form form) { emit(Op::Store, {place(form), at(2)}); };
-
+  const auto load = [&] { emit(Op::Move, {element(declaration)}, result()); };
+  const auto write = [&] {
+    const Value place = element(declaration);
+    store(place, at(2));
+  };
+  const auto rotate_low_half = [&] {
+    emit(Op::Arith, {in_register(atoms[0]), atoms[1].is_var() ? at(1) : Value::integer(atoms[1].bits & 31)}, result())
+        .arith = ArithOp::Rol;
+    function_[current_].code.back().narrow = true;
+  };
   // clang-format off
   switch (primitive.prim) {
     case Prim::Add: return binary(ArithOp::Add);
@@ -64,6 +70,10 @@ void Selector::lower(const ir::Primitive& primitive, const ir::Declaration& decl
     case Prim::Shl: return binary(ArithOp::Shl);
     case Prim::Shr: return binary(ArithOp::Shr);
     case Prim::Sar: return binary(ArithOp::Sar);
+    case Prim::RotateLeft: return binary(ArithOp::Rol);
+    case Prim::RotateLeft32: return rotate_low_half();
+    case Prim::ByteSwap: return of_one(tal::UnaryOp::SwapBytes);
+    case Prim::SignExtend32: return of_one(tal::UnaryOp::Signed32);
     case Prim::Equal: return test(Condition::Equal);
     case Prim::NotEqual: return test(Condition::NotEqual);
     case Prim::Less: return test(Condition::Less);
@@ -77,15 +87,15 @@ void Selector::lower(const ir::Primitive& primitive, const ir::Declaration& decl
     case Prim::FloatDiv: return binary(ArithOp::FloatDiv);
     case Prim::FloatNeg: return masked(ArithOp::FloatXor, sign_bit);
     case Prim::FloatAbs: return masked(ArithOp::FloatAnd, ~sign_bit);
-    case Prim::FloatSqrt: return unary(tal::UnaryOp::Sqrt);
+    case Prim::FloatSqrt: return of_one(tal::UnaryOp::Sqrt);
     case Prim::FloatEqual: return set({Condition::FloatEqual, at(0), at(1)});
     case Prim::FloatNotEqual: return set({Condition::FloatNotEqual, at(0), at(1)});
     case Prim::FloatLess: return set({Condition::FloatLess, at(0), at(1)});
     case Prim::FloatLessEqual: return set({Condition::FloatLessEqual, at(0), at(1)});
     case Prim::FloatGreater: return set({Condition::FloatLess, at(1), at(0)});
     case Prim::FloatGreaterEqual: return set({Condition::FloatLessEqual, at(1), at(0)});
-    case Prim::IntToFloat: return unary(tal::UnaryOp::ToFloat);
-    case Prim::FloatToInt: return unary(tal::UnaryOp::ToInt);
+    case Prim::IntToFloat: return of_one(tal::UnaryOp::ToFloat);
+    case Prim::FloatToInt: return of_one(tal::UnaryOp::ToInt);
     case Prim::FloatToBits:
     case Prim::BitsToFloat: return convert(Op::Reinterpret);
     case Prim::Ordinal: return convert(Op::Cast);
@@ -93,13 +103,13 @@ void Selector::lower(const ir::Primitive& primitive, const ir::Declaration& decl
     case Prim::Select: return choose(primitive.subject, declaration);
     case Prim::NewArray: return new_array(primitive.subject, at(0), at(1), result());
     case Prim::MakeArray: return make_array(primitive.subject, declaration);
-    case Prim::ArrayGet: return load(Form::Element);
-    case Prim::ArraySet: return store(Form::Element);
+    case Prim::ArrayGet: case Prim::StringGet: case Prim::StringGet16: case Prim::StringGet32: case Prim::StringGet64:
+      return load();
+    case Prim::ArraySet: case Prim::BytesSet: case Prim::BytesSet16: case Prim::BytesSet32: case Prim::BytesSet64:
+      return write();
     case Prim::CopyArray: return call(tal::Service::CopyArray, all(), {primitive.subject}, {});
     case Prim::NewBytes: return call(tal::Service::NewBytes, all(), {}, {result()});
     case Prim::Freeze: return alias(declaration.results[0], at(0));
-    case Prim::StringGet: return load(Form::Byte);
-    case Prim::BytesSet: return store(Form::Byte);
     case Prim::CopyBytes: return call(tal::Service::CopyBytes, all(), {}, {});
     case Prim::FillBytes: return call(tal::Service::FillBytes, all(), {}, {});
     case Prim::CompareStrings: return call(tal::Service::CompareStrings, all(), {}, {result()});
@@ -109,17 +119,22 @@ void Selector::lower(const ir::Primitive& primitive, const ir::Declaration& decl
   // clang-format on
 }
 
-// The instruction that defines `source`, if it is an `op` that could run here instead.
-Instruction* Selector::foldable(Value source, Op op) {
+// The instruction that defines `source`, if it is an `op` with no other use, and no store or call has come since.
+Instruction* Selector::nearby(Value source, Op op) {
   if (!source.is_temp()) return nullptr;
   const Origin& origin = origins_[index(source.temp)];
   if (origin.uses != 1 || origin.block != current_ || origin.epoch != epoch_) return nullptr;
-  std::vector<Instruction>& code = function_[current_].code;
-  Instruction& definition = code[origin.position];
-  // An element's bounds fact is about two registers, and might not survive their being spilled.
-  const bool indexed =
-      std::ranges::any_of(definition.operands, [](Value operand) { return operand.subscript != Temp::None; });
-  return definition.op == op && (!indexed || origin.position + 1 == code.size()) ? &definition : nullptr;
+  Instruction& definition = function_[current_].code[origin.position];
+  return definition.op == op ? &definition : nullptr;
+}
+
+// The same, if it could run here instead. A test's fact is about two registers, and might not survive their being
+// spilled.
+Instruction* Selector::foldable(Value source, Op op) {
+  Instruction* definition = nearby(source, op);
+  if (definition == nullptr || definition == &function_[current_].code.back()) return definition;
+  const auto is_tested = [](const Value& operand) { return operand.is_indexed() && !operand.proved; };
+  return std::ranges::any_of(definition->operands, is_tested) ? nullptr : definition;
 }
 
 Value Selector::folded_load(Value source) {
@@ -129,7 +144,50 @@ Value Selector::folded_load(Value source) {
   return load->operands[0];
 }
 
+void Selector::unary(tal::UnaryOp op, Value source, Value result) {
+  emit(Op::Unary, {op <= tal::UnaryOp::ToInt ? folded_load(source) : in_register(source, TypeId::Int)}, result).unary =
+      op;
+}
+
+// Masks and shifts that leave just 32 bits, which an instruction on 32 bits does for nothing.
+bool Selector::narrowed(ArithOp op, Value left, Value right, Value result) {
+  constexpr std::int64_t low_half = 0xFFFF'FFFF;
+  if (right.form != Form::Integer || !left.is_temp()) return false;
+  Instruction* step = foldable(left, Op::Unary);
+  if (op == ArithOp::Shr && right.bits == 32 && step != nullptr && step->unary == tal::UnaryOp::SwapBytes) {
+    step->op = Op::Folded;
+    unary(tal::UnaryOp::SwapBytes32, step->operands[0], result);
+    return true;
+  }
+  const bool shifts_low_half =
+      op == ArithOp::Shr && index(right.bits) < 32 && step != nullptr && step->unary == tal::UnaryOp::Unsigned32;
+  if (!shifts_low_half &&
+      (op != ArithOp::And || (right.bits != low_half && right.bits != 0xFF && right.bits != 0xFFFF)))
+    return false;
+  if (!shifts_low_half) {
+    step = right.bits == low_half ? foldable(left, Op::Arith) : nullptr;
+    const bool shifts_up = step != nullptr && step->arith == ArithOp::Shl && step->operands[1].form == Form::Integer &&
+                           step->operands[1].bits < 32;
+    if (step == nullptr || (step->arith > ArithOp::Xor && !shifts_up)) {
+      using enum tal::UnaryOp;
+      unary(right.bits == 0xFF ? Unsigned8 : right.bits == 0xFFFF ? Unsigned16 : Unsigned32, left, result);
+      return true;
+    }
+    op = step->arith;
+    right = step->operands[1];
+    if (right.form == Form::Integer) right.bits = static_cast<std::int32_t>(right.bits);
+  }
+  step->op = Op::Folded;
+  Instruction& whole = emit(Op::Arith, {step->operands[0], right}, result);
+  whole.arith = op;
+  whole.narrow = true;
+  return true;
+}
+
 void Selector::arithmetic(ArithOp op, Value left, Value right, Value result) {
+  if (program_.optimised && op == ArithOp::Xor && right == Value::integer(-1))
+    return unary(tal::UnaryOp::Not, left, result);
+  if (program_.optimised && narrowed(op, left, right, result)) return;
   const bool load_on_left = right.is_temp() && foldable(left, Op::Move) && !foldable(right, Op::Move);
   if (commutes(op) && (!left.is_temp() || load_on_left)) std::swap(left, right);
   if (op == ArithOp::Sub && left == Value::integer(0)) {
@@ -162,7 +220,7 @@ bool Selector::scaled_sum(Value left, Value right, Value result) {
     operands = inner->operands;
   } else {
     inner = foldable(left, Op::Arith);
-    if (inner == nullptr || inner->arith != ArithOp::Shl) return false;
+    if (inner == nullptr || inner->arith != ArithOp::Shl || inner->narrow) return false;
     const Value count = inner->operands[1];
     if (count.form != Form::Integer || count.bits > 3) return false;
     operands = {zero, inner->operands[0], Value::integer(1 << count.bits), zero};
@@ -198,7 +256,7 @@ Selector::Test Selector::compare(Condition condition, Value left, Value right) {
 
 Selector::Test Selector::compare_with_zero(Condition condition, Value left) {
   Instruction* inner = foldable(left, Op::Arith);
-  if (inner == nullptr || (inner->arith != ArithOp::And && inner->arith != ArithOp::Sub)) {
+  if (inner == nullptr || inner->narrow || (inner->arith != ArithOp::And && inner->arith != ArithOp::Sub)) {
     return {condition, folded_load(left), Value::integer(0)};
   }
   inner->op = Op::Folded;
@@ -251,6 +309,14 @@ void Selector::choose(TypeId type, const ir::Declaration& declaration) {
     emit(Op::Set, {test.left, test.right}, result).condition = condition;
     return;
   }
+  if (type == TypeId::Int && chosen.form == Form::Integer && otherwise == Value::integer(chosen.bits ^ 1) &&
+      index(chosen.bits) < 2) {
+    const Value truth = fresh(TypeId::Bool);
+    emit(Op::Set, {test.left, test.right}, truth).condition =
+        chosen.bits == 1 ? test.condition : negate(test.condition);
+    emit(Op::Cast, {truth}, result);
+    return;
+  }
   emit(Op::Select, {test.left, test.right, at_type(chosen, type), otherwise}, result).condition = test.condition;
 }
 
@@ -274,16 +340,6 @@ void Selector::guard(const Test& failure, Escape escape) {
   instruction.escape = escape;
 }
 
-Selector::Test Selector::out_of_bounds(Value sequence, Value subscript) {
-  return {Condition::AboveEqual, subscript, Value::field(sequence.temp, 0)};
-}
-
-Value Selector::element(Form form, Value sequence, Value subscript) {
-  subscript = in_register(subscript, TypeId::Int);
-  guard(out_of_bounds(sequence, subscript), Fault::Bounds);
-  return {form, Reg::None, sequence.temp, subscript.temp};
-}
-
 void Selector::new_array(TypeId element, Value length, Value fill, Value result) {
   call(types_.scalar(element) ? tal::Service::NewScalars : tal::Service::NewArray, {length, fill}, {element}, {result});
 }
@@ -299,7 +355,7 @@ void Selector::make_array(TypeId type, const ir::Declaration& declaration) {
     if (elements[i] == elements[0]) continue;
     const Value subscript = in_register(Value::of(Form::Integer, i), TypeId::Int);
     guard(out_of_bounds(array, subscript), Escape::HaltBounds);
-    emit(Op::Store, {{Form::Element, Reg::None, array.temp, subscript.temp}, elements[i]});
+    emit(Op::Store, {Value::indexed(Form::Element, array.temp, subscript.temp), elements[i]});
   }
 }
 

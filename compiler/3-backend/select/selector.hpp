@@ -4,16 +4,27 @@
 #include <span>
 #include <vector>
 
+#include "compiler/2-passes/optimise/analyses/linear.hpp"
 #include "compiler/3-backend/code.hpp"
 #include "compiler/3-backend/select/symbols.hpp"
 
 namespace talc::backend {
 
+// How much of a function's code rests on proofs. Each level is tried if the checker refuses the one above it.
+enum class Ambition : std::uint8_t {
+  Tests,    // every access is tested
+  Proofs,   // loops keep the shape in which their bounds were proved
+  Vectors,  // and some have vector loops before them
+  All,
+};
+
+class Bounds;
+
 class Selector {
  public:
   Selector(ir::Program& program, const Conventions& conventions, TypeTranslator& types, Symbols& symbols);
 
-  Function select(ir::FunctionId id);
+  Function select(ir::FunctionId id, Ambition ambition);
   // A block with the host's convention, which calls the function.
   Function select_export(ir::FunctionId id);
 
@@ -36,6 +47,11 @@ class Selector {
     BlockId block = BlockId::None;
     std::uint32_t position = 0;
     std::uint32_t epoch = 0;
+  };
+  struct Address {
+    Value constant;
+    Value temp;
+    BlockId block = BlockId::None;
   };
   // The cases from `low` to `high` all take one edge.
   struct Run {
@@ -93,9 +109,12 @@ class Selector {
 
   // select_primitives.cpp
   void lower(const ir::Primitive& primitive, const ir::Declaration& declaration);
+  Instruction* nearby(Value source, Op op);
   Instruction* foldable(Value source, Op op);
   Value folded_load(Value source);
   void arithmetic(tal::ArithOp op, Value left, Value right, Value result);
+  bool narrowed(tal::ArithOp op, Value left, Value right, Value result);
+  void unary(tal::UnaryOp op, Value source, Value result);
   bool scaled_sum(Value left, Value right, Value result);
   void divide(Op op, const ir::Declaration& declaration);
   Test compare(tal::Condition condition, Value left, Value right);
@@ -106,10 +125,16 @@ class Selector {
   void choose(TypeId type, const ir::Declaration& declaration);
   void guard(const Test& failure, Fault fault);
   void guard(const Test& failure, Escape escape);
-  static Test out_of_bounds(Value sequence, Value subscript);
-  Value element(Form form, Value sequence, Value subscript);
   void new_array(TypeId element, Value length, Value fill, Value result);
   void make_array(TypeId element, const ir::Declaration& declaration);
+
+  // select_accesses.cpp
+  static Test out_of_bounds(Value sequence, Value subscript);
+  Value address_of(const ir::Atom& sequence);
+  Value element(const ir::Declaration& access);
+  void store(Value place, Value source);
+  [[nodiscard]] std::optional<Claim> claim_of(const optimise::Linear& form) const;
+  void certify_loops(Ambition ambition);
 
   // select_switch.cpp
   void lower(const ir::Switch& choice, const ir::Terminator& end);
@@ -130,6 +155,7 @@ class Selector {
 
   ir::FunctionId id_{};
   Convention convention_;
+  const Bounds* bounds_ = nullptr;  // null if every access is to be tested
   Function function_;
   std::vector<Origin> origins_;  // by temporary
   std::vector<BlockId> blocks_;  // by source block
@@ -137,6 +163,7 @@ class Selector {
   BlockId current_ = BlockId::None;  // None after a terminator
   ir::BlockId handler_ = ir::BlockId::None;
   std::uint32_t epoch_ = 0;  // counts stores and calls, which a load must not move past
+  Address last_address_;
   Span span_;
 };
 

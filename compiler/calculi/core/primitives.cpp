@@ -29,6 +29,8 @@ constexpr std::array<PrimInfo, prim_count> prim_table{{
     {Prim::Shl, "shl", "iii"},
     {Prim::Shr, "shr", "iii"},
     {Prim::Sar, "sar", "iii"},
+    {Prim::RotateLeft, "rotate_left", "iii"},
+    {Prim::RotateLeft32, "rotate_left32", "iii"},
     {Prim::MulHigh, "mul_high", "iii"},
     {Prim::Equal, "equal", "ii?"},
     {Prim::NotEqual, "not_equal", "ii?"},
@@ -50,6 +52,8 @@ constexpr std::array<PrimInfo, prim_count> prim_table{{
     {Prim::FloatLessEqual, "float_less_equal", "ff?"},
     {Prim::FloatGreater, "float_greater", "ff?"},
     {Prim::FloatGreaterEqual, "float_greater_equal", "ff?"},
+    {Prim::ByteSwap, "byte_swap", "ii"},
+    {Prim::SignExtend32, "sign_extend32", "ii"},
     {Prim::IntToFloat, "int_to_float", "if"},
     {Prim::FloatToInt, "float_to_int", "fi"},
     {Prim::FloatToBits, "float_to_bits", "fi"},
@@ -68,6 +72,12 @@ constexpr std::array<PrimInfo, prim_count> prim_table{{
     {Prim::StringLength, "string_length", "si"},
     {Prim::StringGet, "string_get", "sii"},
     {Prim::BytesSet, "bytes_set", "biiu"},
+    {Prim::StringGet16, "string_get16", "sii"},
+    {Prim::StringGet32, "string_get32", "sii"},
+    {Prim::StringGet64, "string_get64", "sii"},
+    {Prim::BytesSet16, "bytes_set16", "biiu"},
+    {Prim::BytesSet32, "bytes_set32", "biiu"},
+    {Prim::BytesSet64, "bytes_set64", "biiu"},
     {Prim::CopyBytes, "copy_bytes", "sibiiu"},
     {Prim::FillBytes, "fill_bytes", "biiiu"},
     {Prim::CompareStrings, "compare_strings", "ssi"},
@@ -162,6 +172,10 @@ std::optional<std::int64_t> fold(Prim prim, std::span<const std::int64_t> argume
     case Prim::Shl:               return bits(u << v % 64);
     case Prim::Shr:               return bits(u >> v % 64);
     case Prim::Sar:               return a >> v % 64;
+    case Prim::RotateLeft:        return bits(std::rotl(u, static_cast<int>(v % 64)));
+    case Prim::RotateLeft32:      return std::rotl(static_cast<std::uint32_t>(u), static_cast<int>(v % 32));
+    case Prim::ByteSwap:          return bits(__builtin_bswap64(u));
+    case Prim::SignExtend32:      return static_cast<std::int32_t>(a);
     case Prim::MulHigh:           return static_cast<std::int64_t>(static_cast<__int128_t>(a) * b >> 64U);
     case Prim::Equal:
     case Prim::Same:              return a == b;
@@ -193,6 +207,8 @@ std::optional<std::int64_t> fold(Prim prim, std::span<const std::int64_t> argume
     case Prim::NewArray: case Prim::MakeArray: case Prim::ArrayLength: case Prim::ArrayGet: case Prim::ArraySet:
     case Prim::CopyArray: case Prim::NewBytes: case Prim::Freeze: case Prim::StringLength: case Prim::StringGet:
     case Prim::BytesSet: case Prim::CopyBytes: case Prim::FillBytes: case Prim::CompareStrings:
+    case Prim::StringGet16: case Prim::StringGet32: case Prim::StringGet64:
+    case Prim::BytesSet16: case Prim::BytesSet32: case Prim::BytesSet64:
       break;
   }
   // clang-format on

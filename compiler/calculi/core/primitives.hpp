@@ -13,8 +13,9 @@ namespace talc {
 // clang-format off
 enum class Prim : std::uint8_t {
   // (int, int) → int, wrapping. Shifts count modulo 64. Div and Rem round towards zero and raise
-  // Division_by_zero. MulHigh is the upper word of the signed product.
-  Add, Sub, Mul, Div, Rem, And, Or, Xor, Shl, Shr, Sar, MulHigh,
+  // Division_by_zero. MulHigh is the upper word of the signed product. RotateLeft32 turns the low 32
+  // bits, counting modulo 32, and clears the rest.
+  Add, Sub, Mul, Div, Rem, And, Or, Xor, Shl, Shr, Sar, RotateLeft, RotateLeft32, MulHigh,
   // (int, int) → bool. Below is unsigned.
   Equal, NotEqual, Less, LessEqual, Greater, GreaterEqual, Below,
   // (float, float) → float
@@ -23,6 +24,8 @@ enum class Prim : std::uint8_t {
   FloatNeg, FloatAbs, FloatSqrt,
   // (float, float) → bool, as IEEE 754 has it
   FloatEqual, FloatNotEqual, FloatLess, FloatLessEqual, FloatGreater, FloatGreaterEqual,
+  ByteSwap,      // int → int: all eight bytes in reverse
+  SignExtend32,  // int → int: the low 32 bits as a signed number
   IntToFloat,
   FloatToInt,  // truncates; the least integer for what does not fit
   FloatToBits,
@@ -46,12 +49,32 @@ enum class Prim : std::uint8_t {
   StringLength,    // string → int
   StringGet,       // (string, int) → int
   BytesSet,        // (bytes, int, int) → (), of the lowest 8 bits
+  // As those two, for several bytes as an unsigned little-endian number. All of them must be in bounds.
+  StringGet16, StringGet32, StringGet64, BytesSet16, BytesSet32, BytesSet64,
   CopyBytes,       // (from: string, start, to: bytes, start, count) → ()
   FillBytes,       // (bytes, start, count, int) → ()
   CompareStrings,  // (string, string) → -1, 0 or 1
 };
 // clang-format on
 constexpr std::size_t prim_count = static_cast<std::size_t>(Prim::CompareStrings) + 1;
+
+// How many elements or bytes it reads or writes at an index, or 0 if it takes none.
+constexpr unsigned access_width(Prim prim) {
+  if (prim == Prim::ArrayGet || prim == Prim::ArraySet || prim == Prim::StringGet || prim == Prim::BytesSet) return 1;
+  if (prim == Prim::StringGet16 || prim == Prim::BytesSet16) return 2;
+  if (prim == Prim::StringGet32 || prim == Prim::BytesSet32) return 4;
+  return prim == Prim::StringGet64 || prim == Prim::BytesSet64 ? 8 : 0;
+}
+
+constexpr bool writes_at_index(Prim prim) {
+  return prim == Prim::ArraySet || prim == Prim::BytesSet || (prim >= Prim::BytesSet16 && prim <= Prim::BytesSet64);
+}
+
+// Whether its code calls the runtime.
+constexpr bool needs_service(Prim prim) {
+  return prim == Prim::NewArray || prim == Prim::MakeArray || prim == Prim::CopyArray || prim == Prim::NewBytes ||
+         prim >= Prim::CopyBytes;
+}
 
 // Ways to end a program early.
 enum class Stop : std::uint8_t {

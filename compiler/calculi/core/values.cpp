@@ -39,6 +39,18 @@ void copy_range(Elements& from, Elements& to, std::span<const Value> arguments) 
 
 Outcome bad_index() { return {Value::record({Value::text(std::string(index_out_of_bounds))}, invalid_argument), true}; }
 
+Outcome access_bytes(Prim prim, std::span<const Value> arguments) {
+  std::string& bytes = arguments[0].object->bytes;
+  const auto position = static_cast<std::size_t>(arguments[1].bits);
+  if (position >= bytes.size() || access_width(prim) > bytes.size() - position) return bad_index();
+  std::uint64_t number = 0;
+  for (std::size_t i = 0; i < access_width(prim); ++i) {
+    if (writes_at_index(prim)) bytes[position + i] = static_cast<char>(arguments[2].bits >> 8 * i);
+    number |= std::uint64_t{static_cast<unsigned char>(bytes[position + i])} << 8 * i;
+  }
+  return {{writes_at_index(prim) ? 0 : static_cast<std::int64_t>(number)}};
+}
+
 Outcome apply_to_scalars(Prim prim, std::span<const Value> arguments) {
   const std::array<std::int64_t, 2> words{arguments.front().bits, arguments.back().bits};
   const std::optional<std::int64_t> result = fold(prim, std::span(words).first(arguments.size()));
@@ -141,6 +153,7 @@ HeapObject::~HeapObject() {
 
 Outcome apply_primitive(Prim prim, std::span<const Value> arguments) {
   if (prim <= Prim::Ordinal) return apply_to_scalars(prim, arguments);
+  if (access_width(prim) != 0 && prim > Prim::CopyArray) return access_bytes(prim, arguments);
   const auto elements = [&](std::size_t i) -> auto& { return arguments[i].object->fields; };
   const auto bytes = [&](std::size_t i) -> auto& { return arguments[i].object->bytes; };
   const auto number = [](auto value) { return Outcome{{static_cast<std::int64_t>(value)}}; };
@@ -171,12 +184,6 @@ Outcome apply_primitive(Prim prim, std::span<const Value> arguments) {
       return {arguments[0]};
     case Prim::StringLength:
       return number(bytes(0).size());
-    case Prim::StringGet:
-      return position < bytes(0).size() ? number(static_cast<unsigned char>(bytes(0)[position])) : bad_index();
-    case Prim::BytesSet:
-      if (position >= bytes(0).size()) return bad_index();
-      bytes(0)[position] = static_cast<char>(arguments[2].bits);
-      return {};
     case Prim::CopyBytes:
       copy_range(bytes(0), bytes(2), arguments);
       return {};

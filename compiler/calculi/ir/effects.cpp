@@ -17,13 +17,17 @@ bool calls(const Declaration& declaration) { return is<Call>(declaration) || is<
 
 }  // namespace
 
+bool is_access(const Declaration& declaration) {
+  const Primitive* primitive = as<Primitive>(declaration);
+  return primitive != nullptr && access_width(primitive->prim) != 0;
+}
+
 bool may_raise(const Declaration& declaration) {
   if (is_one_of(declaration, {Prim::Div, Prim::Rem})) {
     const Atom& divisor = declaration.arguments[1];
     return divisor.form != Atom::Form::Constant || divisor.bits == 0;
   }
-  return is<Call>(declaration) ||
-         is_one_of(declaration, {Prim::ArrayGet, Prim::ArraySet, Prim::StringGet, Prim::BytesSet});
+  return is<Call>(declaration) || is_access(declaration);
 }
 
 bool may_raise(const Block& block) {
@@ -41,8 +45,8 @@ bool reads_memory(Program& program, const Declaration& declaration) {
   if (const Project* project = as<Project>(declaration)) {
     return program.types.fields(program.type_of(declaration.arguments[0]))[project->field].writable;
   }
-  return calls(declaration) || is_one_of(declaration, {Prim::ArrayGet, Prim::CopyArray, Prim::StringGet,
-                                                       Prim::CopyBytes, Prim::CompareStrings});
+  if (is_access(declaration)) return !writes_memory(declaration);
+  return calls(declaration) || is_one_of(declaration, {Prim::CopyArray, Prim::CopyBytes, Prim::CompareStrings});
 }
 
 bool makes_mutable(Program& program, const Declaration& declaration) {

@@ -5,6 +5,9 @@
 
 namespace talc::ir {
 
+// An indexed read or write.
+bool is_access(const Declaration& declaration);
+
 // Any Call; a division, unless by a constant other than 0; an indexed read or write.
 bool may_raise(const Declaration& declaration);
 // Whether an exception may go from this block to its handler.

@@ -77,8 +77,7 @@ using Operation = boost::variant2::variant<Copy, Primitive, MakeRecord, Project,
 
 // Those that only write have none. One whose τ happens to be () does have one.
 constexpr bool has_result(Prim prim) {
-  return prim != Prim::ArraySet && prim != Prim::CopyArray && prim != Prim::BytesSet && prim != Prim::CopyBytes &&
-         prim != Prim::FillBytes;
+  return !writes_at_index(prim) && prim != Prim::CopyArray && prim != Prim::CopyBytes && prim != Prim::FillBytes;
 }
 
 struct Declaration {
@@ -123,6 +122,7 @@ struct Block {
   // nothing that the block binds. Without one the exception leaves the function; out of a function
   // that never returns, or out of an export, it is uncaught.
   BlockId handler = BlockId::None;
+  bool rare = false;  // a guess that it seldom runs, which changes nothing but speed
 };
 
 // The entry block's parameters are the function's; no edge leads to it, and it has no handler. Blocks that nothing
@@ -167,6 +167,7 @@ struct Program {
   FunctionId main{};  // no parameters; never returns
   bool quiet = false;
   Inlinings inlinings;
+  bool optimised = false;  // then the back end tries to prove bounds, and to use vectors
 
   Variable& operator[](VarId id) { return variables[index(id)]; }
   const Variable& operator[](VarId id) const { return variables[index(id)]; }

@@ -27,20 +27,6 @@ Range narrowed_range(Range range, Range other, Orderings orderings) {
   return range;
 }
 
-// The whole range, if the operation may wrap.
-Range sum_range(Range left, Range right) {
-  Range sum;
-  const bool wraps =
-      __builtin_add_overflow(left.low, right.low, &sum.low) || __builtin_add_overflow(left.high, right.high, &sum.high);
-  return wraps ? Range() : sum;
-}
-
-Range product_range(Range left, Range right) {
-  Range product{0, 0};
-  const bool unknown = left.low < 0 || right.low < 0 || __builtin_mul_overflow(left.high, right.high, &product.high);
-  return unknown ? Range() : product;
-}
-
 }  // namespace
 
 std::optional<Orderings> orderings_of(Prim prim) {
@@ -64,21 +50,11 @@ void Facts::define(const Declaration& declaration) {
 }
 
 Range Facts::range_of_result(Prim prim, const Atoms& arguments) const {
-  if (prim == Prim::StringGet) return {0, 255};
+  if (prim > Prim::CopyArray && access_width(prim) != 0) return Range::of_bits(8 * access_width(prim));
+  if (prim == Prim::SignExtend32) return Range::of_signed_bits(32);
   if (prim == Prim::CompareStrings) return {-1, 1};
-  if (prim == Prim::ArrayLength || prim == Prim::StringLength || prim == Prim::Ordinal) return {0};
-  if (prim > Prim::MulHigh) return {};
-  const Range left = range(arguments[0]);
-  const Range right = range(arguments[1]);
-  if (prim == Prim::Add) return sum_range(left, right);
-  if (prim == Prim::Sub && right.low > Range().low) return sum_range(left, {-right.high, -right.low});
-  if (prim == Prim::Mul) return product_range(left, right);
-  if (prim == Prim::And && right.low >= 0) return {0, right.high};
-  if (prim == Prim::Rem && right.low > 0) return {left.low >= 0 ? 0 : 1 - right.high, right.high - 1};
-  if (prim == Prim::Div && left.low >= 0 && right.low > 0) return {0, left.high / right.low};
-  if ((prim == Prim::And || prim == Prim::Shr || prim == Prim::Sar) && left.low >= 0) return {0, left.high};
-  if (prim == Prim::Shr && right.low > 0 && right.high < 64) return {0, Range().high >> (right.low - 1)};
-  return {};
+  if (prim == Prim::ArrayLength || prim == Prim::StringLength || prim == Prim::Ordinal) return length_range;
+  return prim > Prim::MulHigh ? Range() : range_of_arithmetic(prim, range(arguments[0]), range(arguments[1]));
 }
 
 void Facts::add(const Atom& subject, const Atom& other, Orderings orderings, Branch branch) {

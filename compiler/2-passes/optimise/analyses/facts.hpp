@@ -2,11 +2,10 @@
 #pragma once
 
 #include <functional>
-#include <limits>
 #include <optional>
 #include <vector>
 
-#include "compiler/2-passes/optimise/analyses/census.hpp"
+#include "compiler/2-passes/optimise/analyses/linear.hpp"
 #include "compiler/calculi/ir/flow.hpp"
 
 namespace talc::optimise {
@@ -23,11 +22,6 @@ std::optional<Orderings> orderings_of(Prim prim);
 // The comparison that is true for just these, of which there are one or two.
 Prim comparison_for(Orderings orderings);
 Orderings mirrored(Orderings orderings);
-
-struct Range {
-  std::int64_t low = std::numeric_limits<std::int64_t>::min();
-  std::int64_t high = std::numeric_limits<std::int64_t>::max();
-};
 
 // Facts are learnt on the way down the dominator tree, and forgotten on the way back.
 class Facts {

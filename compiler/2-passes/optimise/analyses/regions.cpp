@@ -12,7 +12,9 @@ constexpr Regions bytes_region = 2;
 Regions region_of_field(Program& program, const Atom& object, std::uint32_t field) {
   const TypeId type = program.types.widen(program.type_of(object));
   if (!program.types.closed(type)) return all_regions & ~register_region & ~bytes_region;
-  return Regions{4} << ((7 * index(type) + field) % (region_count - 2));
+  const TypeId element = program.types.kind(type) == Kind::Array ? program.types[type].parts[0] : TypeId::None;
+  if (element == TypeId::Int || element == TypeId::Float) return element == TypeId::Int ? 4 : 8;
+  return Regions{16} << ((5 * index(type) + field) % (region_count - 4));
 }
 
 Regions region_of_primitive(Program& program, const Declaration& declaration) {

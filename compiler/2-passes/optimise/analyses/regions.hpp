@@ -8,7 +8,8 @@
 
 namespace talc::optimise {
 
-// A set of regions. Each field of each type falls in one, by a hash.
+// A set of regions. Each field of each type falls in one, by a hash; bytes, and arrays of each kind of number, have
+// their own.
 using Regions = std::uint32_t;
 constexpr std::size_t region_count = 32;
 // Only calls write this one. What is cheaper to redo than to keep across a call counts as reading it.

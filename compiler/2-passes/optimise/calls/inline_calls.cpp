@@ -76,7 +76,7 @@ class Inliner {
         !results.empty() && program_.types.kind(results[0]) == Kind::Code) {
       limit = std::max(limit, budget::inline_warm);
     }
-    return limit != 0 && size <= limit + bonus(arguments) && has_room && work_.spend(size);
+    return limit != 0 && size <= limit + bonus(arguments) && has_room && work_.spend(caller, size);
   }
 
   void consider(Site site, std::size_t limit) {

@@ -97,7 +97,7 @@ class CallSpecialiser {
     const auto outside =
         std::ranges::count_if(census_[id].callers, [&](Site site) { return !is_inside(site.function, id); });
     const bool replaces_original = open_.empty() && outside == 1 && !census_[id].escapes;
-    return size <= budget::largest_clone && (replaces_original || work_.spend(size));
+    return size <= budget::largest_clone && (replaces_original || work_.spend(host_, size));
   }
 
   FunctionId clone(const Key& key) {

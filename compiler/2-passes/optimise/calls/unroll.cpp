@@ -124,7 +124,7 @@ std::size_t total_size(const Function& function) {
 bool inline_into_itself(Workspace& work, Copier& copier, FunctionId id, const Function& body, std::size_t most) {
   const std::vector<Site> sites = recursive_calls(work.program[id], id);
   const std::size_t added = sites.size() * total_size(body);
-  if (sites.empty() || total_size(work.program[id]) + added > most || !work.spend(added)) return false;
+  if (sites.empty() || total_size(work.program[id]) + added > most || !work.spend(id, added)) return false;
   for (const Site site : sites) inline_at(work.program, site, copier.copy(body).blocks);
   work.touch(id);
   return true;

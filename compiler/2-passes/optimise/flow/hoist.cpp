@@ -49,7 +49,7 @@ class Hoister {
   };
 
   static bool reads_element(const Declaration& declaration) {
-    return prim_of(&declaration) == Prim::ArrayGet || prim_of(&declaration) == Prim::StringGet;
+    return is_access(declaration) && !writes_memory(declaration);
   }
 
   void set_home(const Block& block, BlockId at) {

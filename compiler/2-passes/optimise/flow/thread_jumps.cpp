@@ -148,7 +148,9 @@ class Threader {
     if (!used.empty() &&
         (std::ranges::any_of(below, is_handler) || used.size() * below.size() > most_repair_parameters))
       return false;
-    if (block.declarations.size() > 1 && !work_.spend(block.declarations.size() * join.known.size())) return false;
+    if (block.declarations.size() > 1 &&
+        !work_.spend(census_[function.name].named, block.declarations.size() * join.known.size()))
+      return false;
     for (const BlockId child : below) joins[index(child)].inherited = used;
     return true;
   }

@@ -58,6 +58,8 @@ class Algebra {
     if (prim_ <= Prim::BitsToFloat && fold_constants()) return true;
     if (prim_ <= Prim::MulHigh) return arithmetic();
     if (compares_integers(prim_)) return comparison();
+    if (prim_ == Prim::SignExtend32)
+      return facts_.range(arguments_[0]).within(Range::of_signed_bits(32)) && become(arguments_[0]);
     if (prim_ == Prim::FloatDiv) return float_division();
     if (prim_ == Prim::Ordinal) return ordinal();
     if (prim_ == Prim::Same) return identity();
@@ -117,6 +119,11 @@ class Algebra {
       if (prim_ == Prim::Rem) return become(Prim::And, left, Atom::integer(right - 1));
       if (prim_ == Prim::Div)
         return become(Prim::Shr, left, Atom::integer(std::countr_zero(static_cast<std::uint64_t>(right))));
+    }
+    if (const Declaration* up = with_constant(left, Prim::Shl);
+        prim_ == Prim::Sar && right == 32 && up != nullptr && up->arguments[1].bits == 32) {
+      declaration_ = {Primitive{Prim::SignExtend32}, declaration_.results, {up->arguments[0]}, declaration_.span};
+      return true;
     }
     const Declaration* inner = commutes(prim_) && prim_ != Prim::MulHigh ? with_constant(left, prim_) : nullptr;
     return inner != nullptr &&

@@ -6,7 +6,9 @@
 #include <utility>
 
 #include "compiler/2-passes/optimise/analyses/facts.hpp"
+#include "compiler/2-passes/optimise/analyses/integers.hpp"
 #include "compiler/2-passes/optimise/edit.hpp"
+#include "compiler/2-passes/optimise/emitter.hpp"
 #include "compiler/2-passes/optimise/passes.hpp"
 
 namespace talc::optimise {
@@ -39,18 +41,17 @@ Reciprocal reciprocal(std::uint64_t divisor, int bits, int least_shift) {
 class Divider {
  public:
   Divider(Program& program, std::vector<Declaration>& out, const Declaration& division, Range range)
-      : program_(program),
-        out_(out),
+      : emitter_(program, out, division.span),
         dividend_(division.arguments[0]),
         divisor_(std::abs(division.arguments[1].bits)),
-        range_(range),
-        span_(division.span) {}
+        range_(range) {}
 
   Atom quotient() {
     if (is_power_of_two()) return emit(Prim::Sar, rounded_up_if_negative(), log());
-    constexpr int small_bits = 30;
-    if (range_.low >= 0 && range_.high < std::int64_t{1} << small_bits && log() < small_bits) {
-      const Reciprocal inverse = reciprocal(index(divisor_), small_bits, small_bits);
+    // The smallest multiplier that serves, so that the product may fit a vector's lanes.
+    if (range_.within(Range::of_bits(31)) && log() < 31) {
+      const int bits = std::max(1, static_cast<int>(std::bit_width(index(range_.high))));
+      const Reciprocal inverse = reciprocal(index(divisor_), bits, bits);
       return emit(Prim::Shr, emit(Prim::Mul, dividend_, static_cast<std::int64_t>(inverse.multiplier)), inverse.shift);
     }
     const Reciprocal inverse = reciprocal(index(divisor_), 63, 64);
@@ -78,19 +79,15 @@ class Divider {
     return emit(Prim::Add, dividend_, emit(Prim::Shr, sign, 64 - log()));
   }
 
-  Atom emit(Prim prim, const Atom& left, std::int64_t right) { return emit(prim, left, Atom::integer(right)); }
-  Atom emit(Prim prim, const Atom& left, const Atom& right) {
-    const VarId result = program_.variable("", TypeId::Int);
-    out_.push_back({Primitive{prim}, {result}, {left, right}, span_});
-    return Atom::of(result);
+  template <class Right>
+  Atom emit(Prim prim, const Atom& left, const Right& right) {
+    return emitter_.emit(prim, left, right);
   }
 
-  Program& program_;
-  std::vector<Declaration>& out_;
+  Emitter emitter_;
   Atom dividend_;
   std::int64_t divisor_;
   Range range_;
-  Span span_;
 };
 
 bool has_division(const Block& block) { return std::ranges::any_of(block.declarations, divides_by_constant); }
@@ -106,8 +103,8 @@ std::uint32_t zero_tests(const Block& block, VarId variable) {
   return (compares ? 1 : 0) + (switches ? 1 : 0);
 }
 
-std::vector<Declaration> without_divisions(Program& program, const Census& census, const Facts& facts,
-                                           const Block& block) {
+std::vector<Declaration> without_divisions(Program& program, const Census& census, const Block& block,
+                                           const std::function<Range(const Atom&)>& range_of) {
   std::vector<Declaration> out;
   for (const Declaration& declaration : block.declarations) {
     if (!divides_by_constant(declaration)) {
@@ -115,7 +112,7 @@ std::vector<Declaration> without_divisions(Program& program, const Census& censu
       continue;
     }
     const VarId result = declaration.results[0];
-    Divider divider(program, out, declaration, facts.range(declaration.arguments[0]));
+    Divider divider(program, out, declaration, range_of(declaration.arguments[0]));
     const bool is_remainder = prim_of(&declaration) == Prim::Rem;
     Atom value =
         is_remainder ? divider.remainder(zero_tests(block, result) == census[result].uses) : divider.quotient();
@@ -136,9 +133,14 @@ void divide(Workspace& work) {
   for (const FunctionId id : work.changed_functions()) {
     Function& function = program[id];
     if (std::ranges::none_of(function.blocks, has_division)) continue;
-    walk_with_facts(program, function, Dominators(function), facts, [&](BlockId at) {
+    const Shapes shapes(program, function);
+    const std::optional<Integers> integers = has_loop(function) ? std::optional<Integers>(shapes) : std::nullopt;
+    const auto range_of = [&](const Atom& atom) {
+      return facts.range(atom).meet(integers ? integers->range(atom) : Range());
+    };
+    walk_with_facts(program, function, shapes.dominators, facts, [&](BlockId at) {
       if (has_division(function[at]))
-        rewritten.emplace_back(&function[at], without_divisions(program, census, facts, function[at]));
+        rewritten.emplace_back(&function[at], without_divisions(program, census, function[at], range_of));
     });
     work.touch(id);
   }

@@ -1,5 +1,7 @@
 // Shares common subexpressions: pure operations, and loads that no store or call has made stale.
+#include <algorithm>
 #include <bit>
+#include <deque>
 #include <unordered_map>
 #include <utility>
 
@@ -12,6 +14,8 @@
 
 namespace talc::optimise {
 namespace {
+
+constexpr std::size_t most_elements_followed = 24;
 
 struct Expression {
   std::size_t operation;  // a Prim, or a field counted from prim_count
@@ -36,11 +40,14 @@ class Sharer {
     const std::vector<Regions> written = written_on_the_way(program_, function, dominators);
     dominators_ = &dominators;
     known_ = decltype(known_)();  // clear() would keep, and wipe, the buckets of the largest function
+    elements_.clear();
     bool changed = false;
     walk_dominators(dominators, written_at_, [&](BlockId at) {
       block_ = at;
       write(written[index(at)]);
-      for (Declaration& declaration : function[at].declarations) changed |= visit(declaration);
+      for (Declaration& declaration : function[at].declarations) {
+        if (!steps_counter(function[at], at, declaration)) changed |= visit(declaration);
+      }
       return true;
     });
     return changed;
@@ -52,6 +59,14 @@ class Sharer {
     BlockId block;
     std::uint32_t time;
   };
+
+  // A counter's step stays at the end of its loop: `i + 1` in an index becomes a displacement, and costs nothing.
+  static bool steps_counter(const Block& block, BlockId at, const Declaration& declaration) {
+    const Terminator& last = block.terminator;
+    return is<Jump>(last) && last.edges[0].target <= at && prim_of(&declaration) == Prim::Add &&
+           is_constant(declaration.arguments[1]) &&
+           std::ranges::count(last.edges[0].arguments, Atom::of(declaration.results[0])) != 0;
+  }
 
   [[nodiscard]] Atom canonical(const Atom& atom) const {
     return atom.is_var() && same_as_[index(atom.var())] != VarId::None ? Atom::of(same_as_[index(atom.var())]) : atom;
@@ -82,7 +97,34 @@ class Sharer {
     return dominators_->dominates(known.block, block_);
   }
 
-  void remember(const Expression& key, const Atom& value) { known_[key] = {canonical(value), block_, now_}; }
+  void remember(const Expression& key, const Atom& value) {
+    known_[key] = {canonical(value), block_, now_};
+    if (key.operation != index(Prim::ArrayGet) || std::ranges::count(elements_, key) != 0) return;
+    if (elements_.size() == most_elements_followed) elements_.pop_front();
+    elements_.push_back(key);
+  }
+
+  // An index, as a variable or None, and a constant added to it.
+  [[nodiscard]] std::pair<VarId, std::int64_t> split(const Atom& subscript) const {
+    if (!subscript.is_var()) return {VarId::None, subscript.bits};
+    const auto found = offsets_.find(subscript.var());
+    return found != offsets_.end() ? found->second : std::pair(subscript.var(), std::int64_t{0});
+  }
+
+  // An element at another index outlives a store, whether or not the arrays are one.
+  void store(const Declaration& declaration) {
+    const Regions written = regions_written(program_, declaration);
+    std::vector<Known*> spared;
+    for (std::size_t i = 0; prim_of(&declaration) == Prim::ArraySet && i < elements_.size(); ++i) {
+      const auto [base, offset] = split(canonical(declaration.arguments[1]));
+      const auto [other_base, other_offset] = split(elements_[i].second);
+      Known& known = known_.at(elements_[i]);
+      const bool same_type = program_.type_of(elements_[i].first) == program_.type_of(declaration.arguments[0]);
+      if (same_type && base == other_base && offset != other_offset && holds(known, written)) spared.push_back(&known);
+    }
+    write(written);
+    for (Known* known : spared) *known = {known->value, block_, now_};
+  }
 
   void remember_stores(const Declaration& declaration) {
     const Atoms& arguments = declaration.arguments;
@@ -99,11 +141,14 @@ class Sharer {
   bool visit(Declaration& declaration) {
     const std::optional<Expression> key = expression_of(declaration);
     if (!key) {
-      write(regions_written(program_, declaration));
+      store(declaration);
       remember_stores(declaration);
       return false;
     }
     const VarId result = declaration.results[0];
+    if (key->operation == index(Prim::Add) && key->first.is_var() && is_constant(key->second)) {
+      offsets_[result] = {key->first.var(), key->second.bits};
+    }
     const auto found = known_.find(*key);
     if (found == known_.end() || !holds(found->second, regions_read(program_, declaration))) {
       remember(*key, Atom::of(result));
@@ -119,6 +164,8 @@ class Sharer {
   Program& program_;
   std::vector<VarId> same_as_;
   std::unordered_map<Expression, Known, HashOfExpression> known_;
+  std::unordered_map<VarId, std::pair<VarId, std::int64_t>> offsets_;
+  std::deque<Expression> elements_;  // the latest that were read or written
   ScopedTable<std::uint32_t> written_at_{region_count, 0};
   const Dominators* dominators_ = nullptr;
   BlockId block_ = BlockId::Entry;

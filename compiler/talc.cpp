@@ -19,7 +19,7 @@ class CommandLine {
   CommandLine() {
     app_.require_subcommand(1);
     app_.footer(
-        "A file's extension picks its language: .sf (System F), .ml (OCaml's core), .rkt, .lam or .tal.\n"
+        "A file's extension picks its language: .sf (System F), .ml and .mli (OCaml), .rkt, .lam or .tal.\n"
         "Exit status: 0 success, 1 input rejected, 2 bad command line or file, 3 the program trapped, 70 a bug in "
         "talc.\n"
         "Example: echo '6 * 7' | talc run --lang=sf -");
@@ -125,6 +125,10 @@ class CommandLine {
         "--paper", [&options] { options.mode = Mode::Paper; }, "Translate literally, as the paper does");
     command.add_flag("-g", options.debug, "Record backtraces, and write DWARF for debuggers");
     command.add_flag("--print-value", options.print_value, "Print the value of an .ml program's last expression");
+    command.add_option("-I", options.folders, "Look in this folder for the .ml modules that are not given")
+        ->allow_extra_args(false)
+        ->check(CLI::ExistingDirectory.description(""))
+        ->option_text("DIR");
     command.add_flag("--check-stages", options.check_stages, "Typecheck after every pass");
     command.add_flag("--dynamic", options.dynamic, "Treat .rkt as dynamically typed");
     command.add_flag("--explain", options.style.explain, "Draw the typing rule that fails");

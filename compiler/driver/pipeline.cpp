@@ -1,5 +1,6 @@
 #include "compiler/driver/pipeline.hpp"
 
+#include <filesystem>
 #include <stdexcept>
 #include <utility>
 
@@ -107,9 +108,24 @@ void Compilation::convert_to_cps() {
 
 f::Program Compilation::translate() {
   front::Typings* const wanted = options.typings ? &typings : nullptr;
-  if (language == Language::Ml) return ml::translate(sources, files, warnings);
+  if (language == Language::Ml) {
+    const auto find = [this](const std::string& file, tal::Span use) { return find_file(file, use); };
+    return ml::translate(sources, files, warnings, {find, options.style.explain, wanted});
+  }
   if (language == Language::Rkt) return rkt::translate(*files[0], options.dynamic, wanted);
   return language == Language::Lam ? lam::translate(*files[0]) : sf::parse(*files[0]);
+}
+
+const tal::Source* Compilation::find_file(const std::string& file, tal::Span use) {
+  for (const std::string& folder : options.folders) {
+    const std::string path = (std::filesystem::path(folder) / file).string();
+    std::error_code ignored;
+    if (!std::filesystem::exists(path, ignored)) continue;
+    if (!std::filesystem::is_regular_file(path, ignored))
+      throw tal::Rejected({use, tal::printable(path) + " is not a file", "File"});
+    return &sources.add(path, tal::read_file(path));
+  }
+  return nullptr;
 }
 
 void Compilation::add(const std::string& path, std::string_view bytes) {

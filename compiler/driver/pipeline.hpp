@@ -43,9 +43,10 @@ struct Options {
   bool metered = false;
   bool unchecked = false;  // a .tal file reaches Homes, but no further, even if it is ill typed
   tal::Style style = {};
-  bool debug = false;        // -g
-  bool typings = false;      // the front end keeps the types that it finds
-  bool print_value = false;  // an .ml program prints the value of its last expression
+  bool debug = false;                     // -g
+  bool typings = false;                   // the front end keeps the types that it finds
+  bool print_value = false;               // an .ml program prints the value of its last expression
+  std::vector<std::string> folders = {};  // -I: where modules that are not given are looked for
 };
 
 // Why a program goes no further. Any other exception from a Compilation is a bug of ours.
@@ -88,6 +89,7 @@ class Compilation {
  private:
   void advance();
   f::Program translate();
+  const tal::Source* find_file(const std::string& file, tal::Span use);
   void convert_to_cps();
   void check_f(bool users_fault);
   void check_ir(std::string_view pass);

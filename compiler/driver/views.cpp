@@ -21,6 +21,7 @@ std::optional<Language> language_of(std::string_view path) {
   const std::size_t dot = path.rfind('.');
   std::string extension(dot == std::string_view::npos ? "" : path.substr(dot + 1));
   for (char& letter : extension) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  if (extension == "mli") return Language::Ml;
   const auto* const found = std::ranges::find(language_names, extension);
   if (found == language_names.end()) return std::nullopt;
   return static_cast<Language>(found - language_names.begin());

@@ -57,31 +57,17 @@ TEST_CASE("lexical and syntactic errors") {
 
 TEST_CASE("features outside the subset are named") {
   check_rejected({
-      {"module F (X : S) = struct end", "1:10", "functors are not supported"},
-      {"module M = Map.Make (String)", "1:12", "functors are not supported"},
-      {"module F = functor (X : S) -> X", "1:12", "functors are not supported"},
-      {"let f () = let module S = Set.Make (Int) in ()", "1:27", "functors are not supported"},
-      {"module type S = sig end", "1:1", "signatures are not supported"},
-      {"module M : sig end = struct end", "1:10", "signatures are not supported"},
-      {"val f : int", "1:1", "signatures are not supported"},
-      {"let f ~x = x", "1:7", "labelled arguments are not supported"},
-      {"let f a ?(x = 1) () = x", "1:9", "labelled arguments are not supported"},
-      {"let f = fun ~x -> x", "1:13", "labelled arguments are not supported"},
-      {"let a = List.map ~f:succ []", "1:18", "labelled arguments are not supported"},
-      {"type t = x:int -> int", "1:10", "labelled arguments are not supported"},
-      {"let o = object method m = 1 end", "1:9", "objects are not supported"},
-      {"let f o = o#m", "1:12", "objects are not supported"},
+      {"module rec A : sig end = struct end", "1:8", "recursive modules are not supported"},
+      {"let a = [%name 1]", "1:9", "extension nodes are not supported"},
       {"let a = 1;; #show a", "1:13", "directives are not supported"},
-      {"class c = object end", "1:1", "classes are not supported"},
-      {"type _ t = I : int t", "1:12", "GADTs are not supported"},
-      {"let a = `Red", "1:9", "polymorphic variants are not supported"},
-      {"let f = function `Red -> 1", "1:18", "polymorphic variants are not supported"},
-      {"type t = [ `A | `B ]", "1:10", "polymorphic variants are not supported"},
-      {"let m = (module List : S)", "1:10", "first-class modules are not supported"},
-      {"type t = ..", "1:8", "extensible variants are not supported"},
+      {"module type S = sig type 'a t end let f (module M : S) = ()", "1:53", "abstract types have parameters"},
+      {"type t = {f : 'a. ([> `A] as 'a) -> int}", "1:11", "polymorphic in a variant's"},
+      {"type _ t = I : int t let f : type a. a t -> a ref -> int ref = fun I r -> r\nlet _ = f I (ref 1)", "1:75",
+       "under a mutable"},
+      {"type t = E : 'a -> t let a = print_int (compare (E 1) (E 2))", "1:40", "existential types are not supported"},
       {"let () = Scanf.scanf \"%t\" ignore", "1:22", "scanning is not supported for %a, %t"},
       {"let () = Scanf.scanf \"%[a\" ignore", "1:22", "ends in the middle"},
-      {"let rec ones = 1 :: ones", "1:21", "cyclic values that don't pass through a record's field"},
+      {"let rec a = `A a", "1:16", "cyclic values that don't pass through a field"},
       {"type t = { a : t } let rec x = { a = Fun.id x }", "1:45", "cyclic values"},
       {"type t = { a : t } let rec x = let rec y = { a = x } in y", "1:50", "cyclic values"},
       {"let () = Printf.printf \"%y\" 1", "1:24", "`%y` is not supported"},
@@ -138,11 +124,61 @@ TEST_CASE("type errors") {
   });
 }
 
+TEST_CASE("a module's error names the item that fails") {
+  check_rejected({
+      {"module M : sig val f : int end = struct end", "1:34", "lacks the value `f`"},
+      {"module M : sig val f : 'a -> 'a end = struct\nlet f x = x + 1 end", "2:5",
+       "`f` has type int -> int, but its signature requires 'a -> 'a; the signature asks for it at test.ml:1:16"},
+      {"module M : sig val r : 'a list ref end = struct let r = ref [] end", "1:53", "`r` has type '_weak1 list ref"},
+      {"module M : sig type t = A | B end = struct type t = B | A end", "1:49", "`B` stands in the place of `A`"},
+      {"module M : sig type t = int end = struct type t = bool end", "1:47", "it is not int"},
+      {"module M : sig type +'a t end = struct type 'a t = 'a ref end", "1:48", "variances differ"},
+      {"module M : sig module N : sig type t end end = struct module N = struct end end", "1:48", "type `N.t`"},
+      {"module M : sig exception E of int end = struct exception E end", "1:58", "constructor `E`"},
+      {"module F (X : sig val x : int end) = X module M = F (struct let x = () end)", "1:65", "`x` has type unit"},
+      {"module F (X : sig type t val x : t end) = struct let y = X.x + 1 end", "1:58", "has type X.t, but int"},
+      {"module M : sig type t val x : t end = struct type t = int let x = 1 end let y = M.x + 1", "1:81", "M.t"},
+      {"module M : sig type t = private A end = struct type t = A end let a = M.A", "1:71", "is private"},
+      {"module F () = struct type t = A end module A = F () module B = F () let a : A.t = B.A", "1:83", "B.t"},
+      {"module type S = sig type t end with type u = int", "1:42", "no type `u`"},
+      {"module M = struct end module N = M (M)", "1:34", "not a functor"},
+      {"let a = let module M = struct type t = A end in M.A", "1:49", "would leave"},
+  });
+}
+
+TEST_CASE("labels, variants, abstract types and objects are checked") {
+  check_rejected({
+      {"let f ~x = x + 1 let a = f ~y:1", "1:31", "label ~y"},
+      {"let f : int -> int = fun ~x -> x", "1:22", "should have no label"},
+      {"let f = function `A -> 1 let a = f `B", "1:36", "does not allow the tag `B"},
+      {"let a = [`A 1; `A ()]", "1:19", "has type unit, but int"},
+      {"let f (x : [`A | `B]) = (x :> [`A])", "1:25", "not a subtype"},
+      {"let f (type a) (x : a) = x + 1", "1:26", "has type a, but int"},
+      {"type t = E : 'a -> t let f (E x) = x", "1:36", "would leave"},
+      {"type _ t = I : int t let f : type a. a t -> a = function I -> true", "1:63", "has type bool, but a"},
+      {"let a = (object method m = 1 end)#n", "1:9", "no method `n`"},
+      {"class c = object method virtual m : int end", "1:7", "must be declared virtual"},
+      {"class c x = object method m = x end", "1:7", "not among its parameters"},
+      {"let o = object val x = 1 method m = x <- 2 end", "1:37", "not mutable"},
+      {"let o = object method private m = 1 end let a = o#m", "1:49", "no method `m`"},
+  });
+}
+
+TEST_CASE("beginners' mistakes get their likely cause") {
+  check_rejected({
+      {"let n = 7\nprint_int n", "1:9", "line 2 was read as its arguments"},
+      {"let f x =\n  let y = x + 1\n  y * 2\nlet g = 1", "2:3", "this `let` has no `in`"},
+      {"let f l = 1 @ l", "1:11", "use `::`"},
+      {"type t = A | B let f t o = match t with\n| A -> match o with None -> 0 | Some k -> k\n| B -> 1", "3:3",
+       "put brackets around the inner match"},
+  });
+}
+
 TEST_CASE("imports and exports are checked") {
   check_rejected({
-      {"external f : int list -> int = \"host.f\"", "1:14", "takes and gives only"},
+      {"external f : 'a -> int = \"host.f\" let _ = f succ", "1:43", "its type has variables"},
       {"external f : int = \"host.f\"", "1:14", "function type"},
-      {"external cast : 'a -> 'b = \"%identity\"", "1:1", "cannot be the name of an import"},
+      {"external cast : 'a -> 'b = \"%identity\" let _ = cast 1", "1:48", "is not supported"},
       {"let[@export] id x = x", "1:14", "without type variables"},
       {"let[@export] one = 1", "1:14", "must be a function"},
       {"let[@export] f = succ let g = pred [@@export \"f\"]", "1:27", "exported twice"},
@@ -163,6 +199,7 @@ TEST_CASE("a missing case is shown by an example") {
       {"{contents = true} -> 0", "{contents = false}"},
       {"lazy None -> 0", "lazy (Some _)"},
       {"Not_found -> 0", "_"},
+      {"`A, true -> 0 | `B, _ -> 1", "(`A, false)"},
       {"n when n > 0 -> 0", "_; a case with a guard does not count, since the guard may fail"},
   };
   for (const auto& [cases, example] : examples) {

@@ -31,7 +31,7 @@ void mention_all(const std::vector<talc::ml::Item*>& items, const std::string& p
   for (const Item* item : items) {
     if (const auto* external = as<ExternalItem>(*item)) mention(external->name);
     if (const auto* inner = as<ModuleItem>(*item))
-      mention_all(inner->module.items, fmt::format("{}.{}", path, inner->name), out);
+      mention_all(inner->module->items, fmt::format("{}.{}", path, inner->name), out);
     if (const auto* let = as<LetItem>(*item)) {
       for (const Binding& binding : let->bindings) mention(as_variable(*binding.clause().pattern)->name);
     }
@@ -49,6 +49,34 @@ TEST_CASE("each file is a module") {
   CHECK(Translation({main, list, shapes}).outcome().starts_with("1:6: unbound module `Shapes`"));
   CHECK(Translation({shapes, list, shapes}).outcome() == "1:1: an earlier file is also the module Shapes");
   CHECK(Translation("(* *)").outcome().empty());
+}
+
+TEST_CASE("an interface hides what it does not say") {
+  const Translation::File interface { "a.mli", "type t val make : int -> t val show : t -> string" };
+  const Translation::File body{"a.ml", "type t = int let hidden = 1 let make n = n let show = string_of_int"};
+  const auto with = [&](const std::string& main) {
+    return Translation({interface, body, {"main.ml", main}}).outcome();
+  };
+  CHECK(with("print_string A.(show (max (make 1) (make 2)))") == "2");
+  CHECK(with("A.hidden").starts_with("1:1: unbound value `A.hidden`"));
+  CHECK(with("A.show 1").starts_with("1:8: this expression has type int, but A.t is expected"));
+  CHECK(tests::contains(Translation({interface, {"a.ml", "type t = int"}}).outcome(), "lacks the value `make`"));
+  CHECK(tests::contains(Translation({interface, {"main.ml", "A.make 1"}}).outcome(), "no earlier file implements"));
+  CHECK(Translation({{"a.mli", "type t = A of int"}, {"main.ml", "let A.A n = A.A 3;; print_int n"}}).outcome() == "3");
+  CHECK(Translation("").outcome().empty());
+}
+
+TEST_CASE("functors cost what is reached, or meet their limit") {
+  const std::string start =
+      "module type S = sig val n : int end module F0 (X : S) = struct let n = X.n + 1 "
+      "let unused x = x end module M0 = struct let n = 0 end ";
+  const std::string nested = start + repeated("module F{1} (X : S) = F{0} (F0 (X)) ", 30);
+  CHECK(Translation(nested + "module M = F30 (M0);; print_int M.n").outcome() == "31");
+  const Translation many(start + repeated("module M{1} = F0 (M{0}) ", 1'000) + ";; print_int M1000.n");
+  CHECK(many.outcome() == "1000");
+  CHECK_FALSE(binds(many, "unused"));
+  const std::string doubling = start + repeated("module F{1} (X : S) = F{0} (F{0} (X)) ", 30);
+  CHECK(tests::contains(Translation(doubling + "module M = F30 (M0)").error, "passes the limit"));
 }
 
 TEST_CASE("a program has only the definitions and imports that it reaches") {

@@ -137,7 +137,9 @@ const Source& SourceMap::add(std::string path, std::string_view bytes, bool buil
     throw Rejected({source.span(0, 0), fmt::format("the source is over {} MB", max_source_size >> 20U), "Limit"});
   }
   std::string text = built_in ? std::string(bytes) : decode_text(bytes);
-  if (const std::string_view what = other_than_source(text); !what.empty()) {
+  // An empty file is a module of OCaml, but a slip in any other language.
+  const bool may_be_empty = source.path.ends_with(".ml") || source.path.ends_with(".mli");
+  if (const std::string_view what = other_than_source(text); !what.empty() && !(may_be_empty && what == "empty")) {
     throw Rejected({source.span(0, 0), fmt::format("this file is {}", what), "File"});
   }
   source.text = std::move(text);

@@ -8,12 +8,12 @@
 namespace talc::ml {
 
 f::Program translate(tal::SourceMap& sources, std::span<const tal::Source* const> files,
-                     std::vector<tal::Diagnostic>& warnings) {
-  Inference inference(sources, warnings);
-  const std::vector<Item*> items = inference.program(files);
+                     std::vector<tal::Diagnostic>& warnings, const Options& options) {
+  Inference inference(sources, warnings, options);
+  const std::vector<Step*> steps = inference.program(files);
   f::Program program;
   program.quiet = true;
-  program.root = Elaborator(program, inference, sources).run(items);
+  program.root = Elaborator(program, inference).run(steps);
   std::ranges::stable_sort(warnings, {}, [](const tal::Diagnostic& warning) { return warning.span.begin; });
   return program;
 }

@@ -5,19 +5,18 @@
 
 namespace talc::ml {
 
-Elaborator::Elaborator(f::Program& program, Inference& inference, const tal::SourceMap& sources)
+Elaborator::Elaborator(f::Program& program, Inference& inference)
     : terms_(program),
-      lower_(program.types, inference.links()),
+      lower_(program.types, inference, terms_.span),
       inference_(inference),
-      sources_(sources),
       deriver_(
           terms_, lower_, prelude_,
           [this](Name module, Name name) { return terms_.use(variable(inference_.library_value(module, name))); },
-          inference.named_exceptions()) {}
+          inference.named_extensions()) {}
 
-TermId Elaborator::run(std::span<Item* const> items) {
-  TermId body = terms_.unit();
-  for (auto next = items.rbegin(); next != items.rend(); ++next) body = item(**next, body, nullptr);
+TermId Elaborator::run(std::span<Step* const> all) {
+  const TermId body = steps(
+      all, [&] { return terms_.unit(); }, nullptr);
   return terms_.wrap(prelude_, body);
 }
 
@@ -29,35 +28,70 @@ std::optional<VarId>& Elaborator::slot(const Value& value) {
 VarId Elaborator::variable(const Value& value) {
   if (slot(value)) return *slot(value);
   const VarId id = *(slot(value) = terms_.variable(value.name.starts_with('%') ? "argument" : value.name));
-  if (value.deferred == nullptr || !emitted_.insert(value.deferred).second) return id;
-  const LetItem& let = *as<LetItem>(*value.deferred->item);
-  const Span outer = std::exchange(terms_.span, value.deferred->item->span);
-  if (let.recursive) {
-    for (Statement& statement : recursive_bindings(let.bindings)) prelude_.push_back(std::move(statement));
-  } else {
-    for (const Binding& one : let.bindings) prelude_.push_back({{named_binding(one)}});
-  }
-  terms_.span = outer;
+  if (value.deferred != nullptr && value.deferred->in_prelude) emit_library(*value.deferred);
   return id;
 }
 
+// For the value's binder.
+VarId Elaborator::take(const Value& value) {
+  const VarId id = variable(value);
+  if (value.deferred == nullptr || !value.deferred->in_prelude) slot(value).reset();
+  return id;
+}
+
+void Elaborator::emit_library(const Deferred& deferred) {
+  if (!emitted_.insert(&deferred).second) return;
+  const LetItem& let = *as<LetItem>(*deferred.item);
+  const Setting span(terms_.span, deferred.item->span);
+  const Setting evidence(evidence_, {});
+  if (let.recursive) {
+    for (Statement& statement : recursive_bindings(let.bindings, true)) prelude_.push_back(std::move(statement));
+    return;
+  }
+  for (const Binding& one : let.bindings) {
+    const TermId value = abstracted_value(one);
+    prelude_.push_back({{{binder(one.clauses), value}}});
+  }
+}
+
 // `type` is that of the body, or null on the program's outermost chain.
-TermId Elaborator::item(const Item& item, TermId body, Ty* type) {
-  const auto* open = as<OpenItem>(item);
-  if (const auto* named = as<ModuleItem>(item); named != nullptr || open != nullptr) {
-    const std::vector<Item*>& items = (named != nullptr ? named->module : open->module).items;
-    for (auto next = items.rbegin(); next != items.rend(); ++next) body = this->item(**next, body, type);
+TermId Elaborator::steps(std::span<Step* const> all, const std::function<TermId()>& body, Ty* type) {
+  TypeLowering::Meanings meanings(lower_);
+  std::vector<Opened> opened;
+  for (const Step* step : all) {
+    if (const LetItem* let = definition_in(*step)) announce(*let);
+    if (step->package != nullptr) opened.push_back(announce(*step, meanings));
   }
-  const auto* let = as<LetItem>(item);
-  if (let == nullptr) return body;
-  terms_.span = item.span;
-  for (auto next = let->bindings.rbegin(); next != let->bindings.rend(); ++next) {
+  TermId result = body();
+  const Setting span(terms_.span, terms_.span);
+  for (auto next = all.rbegin(); next != all.rend(); ++next) {
+    const Step& step = **next;
+    terms_.span = step.span;
+    if (const LetItem* let = definition_in(step)) result = definition(*let, result, type);
+    if (step.extension != nullptr) result = new_token(*step.extension, result);
+    if (step.package == nullptr) continue;
+    result = open(step, opened.back(), result);
+    opened.pop_back();
+  }
+  return result;
+}
+
+TermId Elaborator::definition(const LetItem& let, TermId body, Ty* type) {
+  for (auto next = let.bindings.rbegin(); next != let.bindings.rend(); ++next) {
     if (next->export_name) body = exported(*next, body);
-    if (!let->recursive && needed(*next)) body = binding(*next, body, type);
+    if (let.recursive) continue;
+    if (const auto family = families_.find(&*next); family != families_.end()) {
+      for (const f::Binding& one : instances(*family->second).bindings)
+        body = terms_.let(one.variable, one.value, body);
+    } else if (needed(*next)) {
+      body = binding(*next, body, type);
+    }
   }
-  if (!let->recursive || std::ranges::none_of(let->bindings, [&](const Binding& one) { return needed(one); }))
-    return body;
-  return terms_.wrap(recursive_bindings(let->bindings), body);
+  if (!let.recursive) return body;
+  if (const auto family = families_.find(let.bindings.data()); family != families_.end())
+    return terms_.let_rec(instances(*family->second).bindings, body);
+  if (std::ranges::none_of(let.bindings, [&](const Binding& one) { return needed(one); })) return body;
+  return terms_.wrap(recursive_bindings(let.bindings, !std::ranges::all_of(let.bindings, is_function)), body);
 }
 
 bool Elaborator::needed(const Binding& binding) {
@@ -67,14 +101,15 @@ bool Elaborator::needed(const Binding& binding) {
 
 TermId Elaborator::exported(const Binding& binding, TermId body) {
   const Value& value = *binding.clause().bound[0];
+  lower_.require_plain(lower_(value.type));
   std::uint32_t arity = 0;
-  for (Ty* type = resolve(value.type); type->form == Ty::Form::Arrow; type = resolve(type->parts[1])) ++arity;
+  TypeGraph& types = inference_.types();
+  for (Ty* type = types.head(value.type); type->form == Ty::Form::Arrow; type = types.head(type->parts[1])) ++arity;
   return terms_.add(f::Export{*binding.export_name, arity, terms_.use(variable(value)), body});
 }
 
-f::Binding Elaborator::named_binding(const Binding& binding) {
-  const VarId name = binder(binding.clauses);
-  return {name, abstract(binding.variables, [&] { return expression(*binding.value); })};
+TermId Elaborator::abstracted_value(const Binding& binding) {
+  return abstract(binding.variables, [&] { return expression(*binding.value); });
 }
 
 Elaborator::Outcomes Elaborator::continuing(const Binding& binding, TermId body, TypeId type) {
@@ -85,8 +120,8 @@ Elaborator::Outcomes Elaborator::continuing(const Binding& binding, TermId body,
 
 TermId Elaborator::binding(const Binding& binding, TermId body, Ty* type) {
   if (binding.clauses.trees.empty()) {
-    const f::Binding named = named_binding(binding);
-    return terms_.let(named.variable, named.value, body);
+    const VarId name = binder(binding.clauses);
+    return terms_.let(name, abstracted_value(binding), body);
   }
   if (!binding.variables.empty()) return polymorphic_pattern(binding, body);
   const bool tests = binding.clauses.trees[0]->root->test != DecisionNode::Test::Succeed;
@@ -111,71 +146,90 @@ TermId Elaborator::outermost_pattern(const Binding& binding, TermId body) {
   return terms_.let(all, match(binding.clauses, *binding.value, Direction::RightToLeft, tuple), body);
 }
 
+TermId Elaborator::part_of(const Binding& binding, const Value& value, TermId whole) {
+  const VarId instance = terms_.variable("instance");
+  const Outcomes pick = continuing(binding, terms_.use(variable(value)), lower_(value.type));
+  return terms_.let(instance, whole, match(binding.clauses, Subject{{instance}}, pick));
+}
+
 // Each name takes the whole value apart afresh, at the instance where it is wanted.
 TermId Elaborator::polymorphic_pattern(const Binding& binding, TermId body) {
   const VarId whole = terms_.variable("whole");
   std::vector<std::pair<const Value*, VarId>> wanted;
   for (const Value* value : binding.clause().bound) {
-    if (slot(*value)) wanted.emplace_back(value, *std::exchange(slot(*value), {}));
+    if (slot(*value)) wanted.emplace_back(value, take(*value));
   }
   for (const auto& entry : wanted) {
-    const Value& value = *entry.first;
     const TermId part = abstract(binding.variables, [&] {
-      const VarId instance = terms_.variable("instance");
-      const Outcomes pick = continuing(binding, terms_.use(variable(value)), lower_(value.type));
-      return terms_.let(instance, instantiate(terms_.use(whole), binding.variables, {}),
-                        match(binding.clauses, Subject{{instance}}, pick));
+      return part_of(binding, *entry.first, instantiate(terms_.use(whole), binding.variables, {}));
     });
-    slot(value).reset();
     body = terms_.let(entry.second, part, body);
   }
-  return terms_.let(whole, abstract(binding.variables, [&] { return expression(*binding.value); }), body);
+  return terms_.let(whole, abstracted_value(binding), body);
+}
+
+// Unless the `whole` group is wanted, only the functions that are reached.
+Statement Elaborator::recursive_functions(const std::vector<Binding>& bindings, bool whole) {
+  std::vector<std::optional<TermId>> made(bindings.size());
+  for (bool more = true; std::exchange(more, false);) {
+    for (std::size_t i = 0; i < bindings.size(); ++i) {
+      if (made[i] || !is_function(bindings[i]) || !(whole || slot(*bindings[i].clause().bound[0]))) continue;
+      made[i] = abstracted_value(bindings[i]);
+      more = true;
+    }
+  }
+  Statement functions{{}, true};
+  for (std::size_t i = 0; i < bindings.size(); ++i) {
+    const Value& value = *bindings[i].clause().bound[0];
+    if (!made[i]) continue;
+    functions.bindings.push_back({variable(value), *made[i]});
+    terms_.program[variable(value)].type = lower_.scheme(value.quantified, value.type);
+  }
+  return functions;
 }
 
 // The group's functions find its other values in cells, each an array that is empty until the value is computed.
 // Each knot has a cell too, where its record leaves the function that ties it.
-std::vector<Statement> Elaborator::recursive_bindings(const std::vector<Binding>& bindings) {
+std::vector<Statement> Elaborator::recursive_bindings(const std::vector<Binding>& bindings, bool whole) {
   std::vector<Statement> statements;
+  std::vector<const Expr*> knots;
   for (const Binding& binding : bindings) {
     const Value& value = *binding.clause().bound[0];
     if (is_function(binding)) continue;
     cells_[&value] = terms_.variable("cell");
     statements.push_back({{{cells_[&value], terms_.cells({terms_.array(lower_(value.type), {})})}}});
+    knots.insert(knots.end(), binding.knots.begin(), binding.knots.end());
   }
-  std::vector<VarId> knots;
-  for (const Binding& binding : bindings) {
-    for (const FieldValue* field : binding.fields) {
-      if (!field->knot) continue;
-      knots.push_back(knots_[field] = terms_.variable("knot"));
-      statements.push_back({{{knots.back(), terms_.cells({terms_.function({}, terms_.unit())})}}});
-    }
-  }
-  Statement functions{{}, true};
-  for (const Binding& binding : bindings) {
-    const Value& value = *binding.clause().bound[0];
-    if (!is_function(binding)) continue;
-    functions.bindings.push_back(named_binding(binding));
-    terms_.program[variable(value)].type = lower_.scheme(value.quantified, value.type);
-  }
-  if (!functions.bindings.empty()) statements.push_back(std::move(functions));
+  // Tying one knot makes the records of those inside it.
+  std::ranges::stable_sort(knots, std::greater(), [](const Expr* knot) { return knot->span.end - knot->span.begin; });
+  for (const Expr* knot : knots)
+    statements.push_back(
+        {{{knots_[knot] = terms_.variable("knot"), terms_.cells({terms_.function({}, terms_.unit())})}}});
+  if (Statement functions = recursive_functions(bindings, whole); !functions.bindings.empty())
+    statements.push_back(std::move(functions));
   for (const Binding& binding : bindings) {
     const Value& value = *binding.clause().bound[0];
     if (is_function(binding)) continue;
-    statements.push_back({{named_binding(binding)}});
+    const TermId computed = abstracted_value(binding);
+    statements.push_back({{{variable(value), computed}}});
     const TermId filled = terms_.array(lower_(value.type), {terms_.use(variable(value))});
     statements.push_back({{{terms_.variable("_"), terms_.assign(terms_.use(cells_[&value]), 0, filled)}}});
   }
-  for (const VarId knot : knots)
-    statements.push_back({{{terms_.variable("_"), terms_.call(terms_.project(terms_.use(knot), 0), {})}}});
-  for (const Binding& binding : bindings) cells_.erase(binding.clause().bound[0]);
+  for (const Expr* knot : knots)
+    statements.push_back({{{terms_.variable("_"), terms_.call(terms_.project(terms_.use(knots_[knot]), 0), {})}}});
+  for (const Binding& binding : bindings) {
+    cells_.erase(binding.clause().bound[0]);
+    if (slot(*binding.clause().bound[0])) take(*binding.clause().bound[0]);
+  }
   return statements;
 }
 
 TermId Elaborator::abstract(std::span<Ty* const> variables, const std::function<TermId()>& body) {
+  TypeLowering::Meanings meanings(lower_);
   std::vector<TypeVarId> binders;
   std::vector<VarId> hidden;
   for (Ty* variable : variables) {
-    binders.push_back(lower_.bind(variable));
+    binders.push_back(meanings.bind(variable));
     for (const Operation operation : hidden_operations(*variable))
       hidden.push_back(deriver_.hidden_parameter(operation, binders.back()));
   }

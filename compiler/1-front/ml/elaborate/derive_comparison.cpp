@@ -12,6 +12,7 @@ bool gives_order(Operation operation) { return operation == Operation::Compare |
 
 std::optional<TermId> Deriver::compare_in_place(Operation operation, TypeId type, TermId left, TermId right) {
   if (is_immediate(type)) return compare_integers(operation, immediate(type, left), immediate(type, right));
+  if (is_object(type)) return compare_integers(operation, terms_.project(left, 0), terms_.project(right, 0));
   if (operation == Operation::Equal || operation == Operation::Same) {
     for (const auto& [subject, other] : {std::pair(left, right), std::pair(right, left)}) {
       const auto* constant = f::as<f::Construct>(terms_.program, other);
@@ -70,7 +71,7 @@ TermId Deriver::compare_structure(Operation operation, TypeId type, VarId left, 
     const TypeId element = types_[type].parts[0];
     result = helper(operation == Operation::Equal ? "__equal_arrays" : "__order_arrays",
                     {function(operation, element), terms_.use(left), terms_.use(right)}, {element});
-  } else if (types_.is_record(type)) {
+  } else if (types_.is_record(type) && (types_.kind(type) != Kind::Data || layout(type, 0) == nullptr)) {
     result = compare_parts(operation, record_parts(type, left), record_parts(type, right));
   } else if (types_.kind(type) == Kind::Data) {
     result = compare_variants(operation, type, left, right);
@@ -79,7 +80,8 @@ TermId Deriver::compare_structure(Operation operation, TypeId type, VarId left, 
         terms_.add(f::Construct{TypeId::Exn, invalid_argument, {terms_.string("compare: functional value")}});
     result = terms_.add(f::Raise{operation == Operation::Equal ? TypeId::Bool : TypeId::Int, error});
   }
-  if (operation != Operation::Compare || types_.kind(type) == Kind::Tuple) return result;
+  if (operation != Operation::Compare || types_.kind(type) == Kind::Tuple || types_.kind(type) == Kind::Exists)
+    return result;
   // Unlike =, compare stops at a value that meets itself, which lets it end on cyclic structures.
   return terms_.choose(terms_.primitive(Prim::Same, {terms_.use(left), terms_.use(right)}), terms_.integer(0), result);
 }
@@ -105,9 +107,9 @@ TermId Deriver::compare_parts(Operation operation, const std::vector<Part>& left
 // Constant constructors come before those with fields.
 TermId Deriver::compare_variants(Operation operation, TypeId type, VarId left, VarId right) {
   std::vector<std::int64_t> ranks = tags(type);
-  const std::vector<Constructor> constructors = types_.declaration(type).constructors;
-  const auto constants = std::ranges::count_if(constructors, [](const Constructor& one) { return one.fields.empty(); });
-  for (std::size_t i = 0; i < ranks.size(); ++i) ranks[i] += constructors[i].fields.empty() ? 0 : constants;
+  std::int64_t constants = 0;
+  for (std::uint32_t i = 0; i < ranks.size(); ++i) constants += is_constant(type, i) ? 1 : 0;
+  for (std::uint32_t i = 0; i < ranks.size(); ++i) ranks[i] += is_constant(type, i) ? 0 : constants;
 
   std::optional<VarId> rank_of;
   const auto differ = [&](std::int64_t rank) {
@@ -118,8 +120,14 @@ TermId Deriver::compare_variants(Operation operation, TypeId type, VarId left, V
   };
   const auto arm = [&](std::uint32_t constructor, const Variables& fields) {
     const Variables others = terms_.field_variables(fields.size());
-    const TermId alike = compare_parts(operation, constructor_parts(type, constructor, fields),
-                                       constructor_parts(type, constructor, others));
+    TermId alike = compare_parts(operation, constructor_parts(type, constructor, fields),
+                                 constructor_parts(type, constructor, others));
+    if (const Layout* laid = layout(type, constructor); laid != nullptr && laid->token) {
+      const TermId same = terms_.primitive(Prim::Same, {terms_.use(fields[0]), terms_.use(others[0])});
+      alike = terms_.choose(same, alike, differ(0));
+    }
+    if (ranks.size() == 1 && !lowering_.is_extensible(type))
+      return terms_.add(f::Match{terms_.use(right), {{0, others, alike}}});
     return terms_.add(f::Match{terms_.use(right), {{constructor, others, alike}}, differ(ranks[constructor])});
   };
   const TermId result = cases(type, left, arm, [&] { return differ(0); });

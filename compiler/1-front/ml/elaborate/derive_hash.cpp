@@ -7,9 +7,9 @@ namespace talc::ml {
 namespace {
 
 // OCaml stores such a record as a flat array of floats.
-bool holds_only_floats(const Declaration* record) {
-  const auto is_float = [](const LabelInfo* label) {
-    const Declaration* declaration = declaration_of(label->type);
+bool holds_only_floats(TypeLowering& lowering, const Declaration* record) {
+  const auto is_float = [&](const LabelInfo* label) {
+    const Declaration* declaration = lowering.revealed(label->type)->declaration;
     return declaration != nullptr && declaration->primitive == Kind::Float;
   };
   return record != nullptr && !record->labels.empty() && std::ranges::all_of(record->labels, is_float);
@@ -20,8 +20,8 @@ bool holds_only_floats(const Declaration* record) {
 std::optional<TermId> Deriver::hash_in_place(Operation operation, TypeId type, const std::vector<TermId>& operands) {
   const bool whole = operation == Operation::Hash;
   std::vector<TermId> arguments = operands;
-  if (is_immediate(type)) {
-    arguments.back() = immediate(type, arguments.back());
+  if ((is_immediate(type) && !is_variant(type)) || is_object(type)) {
+    arguments.back() = is_object(type) ? terms_.project(arguments.back(), 0) : immediate(type, arguments.back());
     return helper(whole ? "__hash_int" : "__level_int", arguments);
   }
   if (type == TypeId::String || type == TypeId::Bytes) {
@@ -36,7 +36,8 @@ TermId Deriver::hash_whole(TypeId type, VarId value) {
   const auto scalar = [&](const Field& field) {
     return is_immediate(field.type) || field.type == TypeId::String || field.type == TypeId::Float;
   };
-  const bool shallow = scalar({type}) || (types_.is_record(type) && std::ranges::all_of(types_.fields(type), scalar));
+  const bool shallow = scalar({type}) || (types_.is_record(type) && !is_variant(type) &&
+                                          std::ranges::all_of(types_.fields(type), scalar));
   return helper(shallow ? "__hash_shallow" : "__hash_deep", {function(Operation::HashLevel, type), terms_.use(value)},
                 {type});
 }
@@ -51,14 +52,21 @@ TermId Deriver::hash_level(TypeId type, VarId depth, VarId state, VarId value) {
     return helper("__level_array", arguments, {element});
   }
   if (kind != Kind::Tuple && kind != Kind::Data) return terms_.use(state);
-  const Declaration* declaration = kind == Kind::Data ? lowering_.declaration(type) : nullptr;
-  if (holds_only_floats(declaration)) return hash_parts(depth, state, record_parts(type, value));
+  const Declaration* declaration = lowering_.declaration(type);
+  if (holds_only_floats(lowering_, declaration)) return hash_parts(depth, state, record_parts(type, value));
   if (kind == Kind::Tuple || (declaration != nullptr && !declaration->labels.empty())) {
     return hash_block(depth, state, 0, record_parts(type, value));
   }
   const std::vector<std::int64_t> numbers = tags(type);
   const auto arm = [&](std::uint32_t constructor, const Variables& fields) {
-    if (!fields.empty())
+    if (is_variant(type)) {
+      const TermId tag = terms_.integer(tag_hash(lowering_.source(type).members[constructor]));
+      if (fields.empty()) return helper("__level_int", {terms_.use(depth), terms_.use(state), tag});
+      return terms_.with("tag", tag, [&](VarId name) {
+        return hash_block(depth, state, 0, {{TypeId::Int, name}, constructor_parts(type, constructor, fields)[0]});
+      });
+    }
+    if (!is_constant(type, constructor))
       return hash_block(depth, state, numbers[constructor], constructor_parts(type, constructor, fields));
     return helper("__level_int", {terms_.use(depth), terms_.use(state), terms_.integer(numbers[constructor])});
   };
@@ -100,13 +108,16 @@ TermId Deriver::describe(VarId exception) {
 }
 
 TermId Deriver::describe_part(const Part& part) {
-  if (is_immediate(part.type)) return helper("string_of_int", {immediate(part.type, read(part))}, {}, "Stdlib");
+  if (is_immediate(part.type) && !is_variant(part.type))
+    return helper("string_of_int", {immediate(part.type, read(part))}, {}, "Stdlib");
   if (part.type == TypeId::Float) return helper("string_of_float", {read(part)}, {}, "Stdlib");
   if (part.type == TypeId::String) return helper("__quote_string", {read(part)}, {}, "Printf");
-  if (types_.kind(part.type) != Kind::Data || part.type == TypeId::Exn) return terms_.string("_");
+  if (types_.kind(part.type) != Kind::Data || lowering_.is_extensible(part.type)) return terms_.string("_");
   const std::vector<std::int64_t> numbers = tags(part.type);
-  const auto arm = [&](std::uint32_t constructor, const Variables& fields) {
-    return terms_.string(fields.empty() ? std::to_string(numbers[constructor]) : "_");
+  const auto arm = [&](std::uint32_t constructor, const Variables& /*fields*/) {
+    const std::int64_t number =
+        is_variant(part.type) ? tag_hash(lowering_.source(part.type).members[constructor]) : numbers[constructor];
+    return terms_.string(is_constant(part.type, constructor) ? std::to_string(number) : "_");
   };
   return terms_.naming({read(part)}, [&](const Variables& name) { return cases(part.type, name[0], arm, {}); });
 }

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include "compiler/1-front/ml/syntax/errors.hpp"
+
 namespace talc::ml {
 namespace {
 
@@ -29,8 +31,11 @@ TermId Deriver::helper(Name name, const std::vector<TermId>& arguments, const st
 
 // A type with variables has a polymorphic instance, which takes the operation for each of them.
 TermId Deriver::function(Operation operation, TypeId type) {
-  if (types_.kind(type) == Kind::Var)
+  if (types_.kind(type) == Kind::Var) {
+    if (!has(operation, static_cast<TypeVarId>(types_[type].id)))
+      unsupported(terms_.span, "comparisons and hashes of existential types");
     return terms_.use(hidden_.at({operation, static_cast<TypeVarId>(types_[type].id)}));
+  }
   std::vector<TypeVarId> variables;
   types_.free_variables(type, variables);
   TermId result = terms_.use(instance(operation, type, variables));
@@ -113,7 +118,7 @@ TermId Deriver::body(Operation operation, TypeId type, const Variables& operands
 // whose arguments are all variables.
 std::optional<TermId> Deriver::through_general_instance(Operation operation, TypeId type, const Variables& operands) {
   constexpr std::size_t most_unfoldings = 8;
-  const Declaration* declaration = types_.kind(type) == Kind::Data ? lowering_.declaration(type) : nullptr;
+  const Declaration* declaration = lowering_.declaration(type);
   if (declaration == nullptr || declaration->regular) return std::nullopt;
   const auto data = static_cast<DataId>(types_[type].id);
   std::vector<TypeVarId> variables;
@@ -133,7 +138,7 @@ std::optional<TermId> Deriver::through_general_instance(Operation operation, Typ
 
 bool Deriver::is_immediate(TypeId type) const {
   if (type == TypeId::Int || type == TypeId::Unit) return true;
-  return types_.kind(type) == Kind::Data && type != TypeId::Exn &&
+  return types_.kind(type) == Kind::Data && !lowering_.is_extensible(type) &&
          std::ranges::all_of(types_.declaration(type).constructors,
                              [](const Constructor& one) { return one.fields.empty(); });
 }
@@ -153,12 +158,30 @@ std::vector<Deriver::Part> Deriver::record_parts(TypeId type, VarId record) {
   return parts;
 }
 
-// Sees through an inline record.
+const Layout* Deriver::layout(TypeId type, std::uint32_t constructor) const {
+  const std::vector<const Layout*>& all = lowering_.source(type).layouts;
+  return constructor < all.size() ? all[constructor] : nullptr;
+}
+
+bool Deriver::is_constant(TypeId type, std::uint32_t constructor) const {
+  const Layout* laid = layout(type, constructor);
+  return laid != nullptr ? laid->constructor->fields.empty()
+                         : types_.declaration(type).constructors[constructor].fields.empty();
+}
+
+// Those that the source has. Sees through an inline record.
 std::vector<Deriver::Part> Deriver::constructor_parts(TypeId type, std::uint32_t constructor, const Variables& fields) {
   std::vector<Part> parts;
   for (const Field& field : types_.constructor_fields(type, constructor))
     parts.push_back({field.type, fields[parts.size()]});
-  return lowering_.has_inline_record(type, constructor) ? record_parts(parts[0].type, fields[0]) : parts;
+  const Layout* laid = layout(type, constructor);
+  if (laid == nullptr) return parts;
+  if (laid->token) parts.erase(parts.begin());
+  if (!laid->hidden.empty() && !lowering_.is_extensible(type))
+    unsupported(terms_.span, "comparisons and hashes of constructors with existential types");
+  if (laid->smuggled || !laid->hidden.empty()) return parts;
+  parts.resize(laid->constructor->fields.size(), Part{});
+  return laid->constructor->record != nullptr ? record_parts(parts[0].type, parts[0].variable) : parts;
 }
 
 TermId Deriver::cases(TypeId type, VarId subject, const ArmBody& arm, const std::function<TermId()>& late) {
@@ -168,16 +191,20 @@ TermId Deriver::cases(TypeId type, VarId subject, const ArmBody& arm, const std:
     const Variables fields = terms_.field_variables(types_.declaration(type).constructors[i].fields.size());
     match.arms.push_back({i, fields, arm(i, fields)});
   }
-  if (type == TypeId::Exn) match.fallback = late();
+  if (lowering_.is_extensible(type)) match.fallback = late();
   return terms_.add(std::move(match));
 }
 
 std::vector<std::int64_t> Deriver::tags(TypeId type) {
-  for (std::size_t i = 0; type == TypeId::Exn && i < exceptions_.size(); ++i) lowering_.number(*exceptions_[i]);
+  for (std::size_t i = 0; lowering_.is_extensible(type) && i < extensions_.size(); ++i) {
+    const Declaration& owner = root_of(*extensions_[i]->owner);
+    if (type == TypeId::Exn ? owner.primitive == Kind::Data : &owner == lowering_.declaration(type))
+      lowering_.number(*extensions_[i]);
+  }
   std::array<std::int64_t, 2> counts{};
   std::vector<std::int64_t> all;
-  for (const Constructor& one : types_.declaration(type).constructors)
-    all.push_back(counts[one.fields.empty() ? 0 : 1]++);
+  for (std::uint32_t i = 0; i < types_.declaration(type).constructors.size(); ++i)
+    all.push_back(counts[is_constant(type, i) ? 0 : 1]++);
   return all;
 }
 

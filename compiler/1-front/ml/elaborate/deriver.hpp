@@ -18,21 +18,27 @@ class Deriver {
   using Library = std::function<TermId(Name module, Name name)>;
 
   Deriver(Terms& terms, TypeLowering& lowering, std::vector<Statement>& prelude, Library library,
-          const std::vector<ConstructorInfo*>& exceptions)
+          const std::vector<const ConstructorInfo*>& extensions)
       : terms_(terms),
         types_(terms.types),
         lowering_(lowering),
         prelude_(prelude),
         library_(std::move(library)),
-        exceptions_(exceptions) {}
+        extensions_(extensions) {}
 
   // A new hidden parameter, which from now on stands for the operation at that variable.
   VarId hidden_parameter(Operation operation, TypeVarId variable);
+  [[nodiscard]] bool has(Operation operation, TypeVarId variable) const {
+    return hidden_.contains({operation, variable});
+  }
   TermId function(Operation operation, TypeId type);
   // Evaluates each operand once, but in no particular order.
   TermId apply(Operation operation, TypeId type, const std::vector<TermId>& operands);
   // Whether OCaml has the type's values as integers.
   [[nodiscard]] bool is_immediate(TypeId type) const;
+  // A call of one of the library's functions.
+  TermId helper(Name name, const std::vector<TermId>& arguments, const std::vector<TypeId>& types = {},
+                Name module = "Derived");
 
  private:
   using Variables = std::vector<VarId>;
@@ -48,14 +54,16 @@ class Deriver {
   };
 
   // deriver.cpp
-  TermId helper(Name name, const std::vector<TermId>& arguments, const std::vector<TypeId>& types = {},
-                Name module = "Derived");
   VarId instance(Operation operation, TypeId type, const std::vector<TypeVarId>& variables);
   TermId body(Operation operation, TypeId type, const Variables& operands);
   std::optional<TermId> through_general_instance(Operation operation, TypeId type, const Variables& operands);
   std::optional<TermId> in_place(Operation operation, TypeId type, const std::vector<TermId>& operands);
 
   TermId immediate(TypeId type, TermId value);
+  [[nodiscard]] bool is_variant(TypeId type) const { return lowering_.is(type, TypeLowering::Source::Form::Variant); }
+  [[nodiscard]] bool is_object(TypeId type) const { return lowering_.is(type, TypeLowering::Source::Form::Object); }
+  [[nodiscard]] const Layout* layout(TypeId type, std::uint32_t constructor) const;
+  [[nodiscard]] bool is_constant(TypeId type, std::uint32_t constructor) const;
   TermId read(const Part& part);
   std::vector<Part> record_parts(TypeId type, VarId record);
   std::vector<Part> constructor_parts(TypeId type, std::uint32_t constructor, const Variables& fields);
@@ -88,7 +96,7 @@ class Deriver {
   TypeLowering& lowering_;
   std::vector<Statement>& prelude_;
   Library library_;
-  const std::vector<ConstructorInfo*>& exceptions_;
+  const std::vector<const ConstructorInfo*>& extensions_;
   std::map<std::pair<Operation, TypeVarId>, VarId> hidden_;
   std::map<std::pair<Operation, TypeId>, Instance> instances_;
   std::map<DataId, std::size_t> unfoldings_;  // how many instances each irregular type has had

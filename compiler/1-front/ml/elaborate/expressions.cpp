@@ -1,15 +1,24 @@
 // Expressions other than calls, matches and records. F evaluates from left to right, and ocamlopt mostly the other way.
-#include <algorithm>
-#include <array>
+#include <fmt/format.h>
 
-#include "compiler/1-front/ml/elaborate/conversion.hpp"
+#include <algorithm>
+#include <stdexcept>
+
 #include "compiler/1-front/ml/elaborate/elaborator.hpp"
+#include "compiler/1-front/ml/syntax/errors.hpp"
 
 namespace talc::ml {
 
 TermId Elaborator::expression(const Expr& expr) {
   const Span outer = std::exchange(terms_.span, expr.span);
-  const TermId term = boost::variant2::visit([&](const auto& form) { return make(form, expr); }, expr.form);
+  const auto made = [&]<class Form>(const Form& form) -> TermId {
+    if constexpr (f::one_of<Form, New, Override, SetVariable>) {
+      throw std::logic_error("inference leaves no such expression");
+    } else {
+      return make(form, expr);
+    }
+  };
+  const TermId term = boost::variant2::visit(made, expr.form);
   terms_.span = outer;
   return term;
 }
@@ -43,9 +52,9 @@ TermId Elaborator::literal(const Literal& literal) {
 }
 
 TermId Elaborator::raise_at(Name exception, Span span, TypeId type) {
-  const tal::Location at = sources_.locate(span.begin);
+  const Inference::Position at = inference_.position(span.begin);
   const TermId place =
-      terms_.add(f::Tuple{{terms_.string(at.source->path), terms_.integer(at.line), terms_.integer(at.column - 1)}});
+      terms_.add(f::Tuple{{terms_.string(at.file), terms_.integer(at.line), terms_.integer(at.column)}});
   const std::uint32_t constructor = lower_.number(inference_.builtin_exception(exception));
   return terms_.add(f::Raise{type, terms_.add(f::Construct{TypeId::Exn, constructor, {place}})});
 }
@@ -58,13 +67,39 @@ TermId Elaborator::make(const Variable& variable, const Expr& expr) {
   if (const auto cell = cells_.find(&value); cell != cells_.end()) {
     return terms_.primitive(Prim::ArrayGet, {terms_.project(terms_.use(cell->second), 0), terms_.integer(0)});
   }
+  if (value.specified) {
+    reject(expr.span, fmt::format("`{}` has an interface, but no earlier file implements it", value.name), "Scope");
+  }
+  if (value.binding != nullptr) {
+    if (value.deferred != nullptr && value.deferred->in_prelude && announced_.insert(value.deferred).second)
+      announce(*as<LetItem>(*value.deferred->item));
+    if (const auto family = families_.find(value.binding); family != families_.end())
+      return instance(value, *family->second, variable.arguments);
+  }
   const TermId term = terms_.use(this->variable(value));
-  if (value.relaxed) return convert(terms_, lower_, term, lower_(value.type), lower_(expr.type));
+  if (value.relaxed != nullptr) return convert(term, lower_(value.type), lower_(expr.type), Conversion::Unused);
   return instantiate(term, value.quantified, variable.arguments);
 }
 
 TermId Elaborator::make(const Local& local, const Expr& expr) {
-  return item(*local.item, expression(*local.body), expr.type);
+  return steps(
+      local.steps, [&] { return expression(*local.body); }, expr.type);
+}
+
+TermId Elaborator::make(const Abstract& abstract, const Expr& /*expr*/) { return expression(*abstract.body); }
+
+TermId Elaborator::convert(TermId value, TypeId from, TypeId to, Conversion kind) {
+  return from == to ? value : ml::convert({terms_, lower_, deriver_, evidence_, kind}, value, from, to);
+}
+
+TermId Elaborator::make(const Coerce& coerce, const Expr& expr) {
+  const TermId value = expression(*coerce.inner);
+  return convert(value, lower_(coerce.inner->type), lower_(expr.type),
+                 coerce.to != nullptr ? Conversion::Subtype : Conversion::Equation);
+}
+
+TermId Elaborator::make(const Refuted& /*refuted*/, const Expr& expr) {
+  return raise_at("Match_failure", expr.span, lower_(expr.type));
 }
 
 TermId Elaborator::make(const Tuple& tuple, const Expr& /*expr*/) {
@@ -74,13 +109,7 @@ TermId Elaborator::make(const Tuple& tuple, const Expr& /*expr*/) {
 
 TermId Elaborator::make(const Array& array, const Expr& expr) {
   Operands parts = operands(array.parts, array.parts.size());
-  return terms_.wrap(parts.lets, terms_.array(lower_(resolve(expr.type)->parts[0]), std::move(parts.terms)));
-}
-
-TermId Elaborator::make(const Construct& construct, const Expr& expr) {
-  Operands parts = operands(construct.fields, construct.fields.size());
-  return terms_.wrap(parts.lets, terms_.add(f::Construct{lower_(expr.type), lower_.number(*construct.constructor),
-                                                         std::move(parts.terms)}));
+  return terms_.wrap(parts.lets, terms_.array(lower_(lower_.revealed(expr.type)->parts[0]), std::move(parts.terms)));
 }
 
 TermId Elaborator::make(const If& choice, const Expr& /*expr*/) {
@@ -108,14 +137,14 @@ TermId Elaborator::make(const While& loop, const Expr& /*expr*/) {
 TermId Elaborator::make(const For& loop, const Expr& /*expr*/) {
   return terms_.naming({expression(*loop.first), expression(*loop.last)}, [&](const std::vector<VarId>& bounds) {
     const VarId name = terms_.variable("for", terms_.types.arrow(TypeId::Int, TypeId::Unit));
-    const VarId counter = variable(*loop.counter);
+    const TermId body = expression(*loop.body);
+    const VarId counter = take(*loop.counter);
     terms_.program[counter].type = TypeId::Int;
     const auto go_if = [&](Prim test, VarId from, TermId next) {
       const TermId holds = terms_.primitive(test, {terms_.use(from), terms_.use(bounds[1])});
       const TermId call = terms_.apply(terms_.use(name), {next});
       return terms_.choose(holds, call, terms_.unit());
     };
-    const TermId body = expression(*loop.body);
     const TermId next = terms_.primitive(loop.upward ? Prim::Add : Prim::Sub, {terms_.use(counter), terms_.integer(1)});
     const TermId round = terms_.then(body, go_if(loop.upward ? Prim::Less : Prim::Greater, counter, next));
     return terms_.let_rec({{name, terms_.lambda({counter}, round)}},

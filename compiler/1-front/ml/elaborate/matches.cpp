@@ -1,7 +1,6 @@
 // Functions, matches and handlers: decision trees written out as F.
 #include <algorithm>
 
-#include "compiler/1-front/ml/elaborate/conversion.hpp"
 #include "compiler/1-front/ml/elaborate/elaborator.hpp"
 
 namespace talc::ml {
@@ -24,6 +23,8 @@ class Elaborator::MatchCompiler {
       }
     }
     for (std::size_t i = 0; i < arms_.size(); ++i) {
+      // What a pattern opens is in scope only below its tests, so each leaf has its own copy of such a case.
+      if (clauses_.list[i].opens) arms_[i].leaves = 1;
       if (arms_[i].leaves > 1) share(clauses_.list[i], arms_[i]);
     }
     for (std::size_t i = clauses_.trees.size(); i-- > 1;) {
@@ -95,13 +96,36 @@ class Elaborator::MatchCompiler {
   TermId captured(const Capture& capture) {
     const auto& bind = *as<BindPattern>(*capture.pattern);
     if (bind.inner == nullptr) return read(capture.place);
-    return convert(terms_, owner_.lower_, read(capture.place), owner_.lower_(capture.pattern->type),
-                   owner_.lower_(bind.value->type));
+    return owner_.convert(read(capture.place), owner_.lower_(capture.pattern->type), owner_.lower_(bind.value->type),
+                          Conversion::Unused);
   }
 
   static const Value* value_of(const Capture& capture) { return as<BindPattern>(*capture.pattern)->value; }
 
+  // A node that several branches of one test lead to is a local function of that test.
   TermId node(const DecisionNode& test) {
+    if (const auto known = shared_.find(&test); known != shared_.end())
+      return terms_.call(terms_.use(known->second), {});
+    std::map<const DecisionNode*, int> counts;
+    std::vector<const DecisionNode*> common;
+    for (const Branch& branch : test.branches) {
+      if (++counts[branch.next] == 2) common.push_back(branch.next);
+    }
+    const auto has_token = [](const Branch& one) {
+      return one.constructor != nullptr && one.constructor->token != nullptr;
+    };
+    if (std::ranges::any_of(test.branches, has_token)) common.push_back(test.otherwise);
+    std::vector<Statement> joins;
+    for (const DecisionNode* next : common) {
+      const TermId body = node(*next);
+      joins.push_back({{{shared_[next] = terms_.variable("alike"), terms_.function({}, body)}}});
+    }
+    const TermId result = own_node(test);
+    for (const DecisionNode* next : common) shared_.erase(next);
+    return terms_.wrap(joins, result);
+  }
+
+  TermId own_node(const DecisionNode& test) {
     switch (test.test) {
       case DecisionNode::Test::Fail:
         return fail();
@@ -109,12 +133,17 @@ class Elaborator::MatchCompiler {
         return arms_[test.clause].leaves > 1 ? shared_leaf(test) : leaf(test);
       case DecisionNode::Test::Constructor:
         return constructors(test);
+      case DecisionNode::Test::Tag:
+        return tags(test);
+      case DecisionNode::Test::Convert:
+        return view(test, owner_.convert(read(test.place), owner_.lower_(test.type), owner_.lower_(test.forced),
+                                         Conversion::Equation));
       case DecisionNode::Test::Integer:
         return integers(test, read(test.place));
       case DecisionNode::Test::Length:
         return integers(test, terms_.primitive(Prim::ArrayLength, {read(test.place)}));
       case DecisionNode::Test::Force:
-        return force(test);
+        return view(test, owner_.deriver_.helper("force", {read(test.place)}, {owner_.lower_(test.forced)}, "Lazy"));
       case DecisionNode::Test::Literal:
         break;
     }
@@ -134,7 +163,7 @@ class Elaborator::MatchCompiler {
       result = terms_.choose(guard, result, node(*test.otherwise));
     }
     for (auto capture = test.captures.rbegin(); capture != test.captures.rend(); ++capture) {
-      if (const std::optional<VarId> used = owner_.slot(*value_of(*capture)))
+      if (const std::optional<VarId> used = std::exchange(owner_.slot(*value_of(*capture)), {}))
         result = terms_.let(*used, captured(*capture), result);
     }
     return result;
@@ -159,24 +188,42 @@ class Elaborator::MatchCompiler {
     });
   }
 
+  TermId below(const Branch& branch, const std::vector<VarId>& parts) {
+    for (std::size_t i = 0; i < branch.parts.size(); ++i) given_[index(branch.parts[i])] = parts[i];
+    return node(*branch.next);
+  }
+
   TermId constructors(const DecisionNode& test) {
     f::Match match{read(test.place), {}};
+    const TypeId type = owner_.lower_(test.type);
     for (const Branch& branch : test.branches) {
-      const std::vector<VarId> fields = terms_.field_variables(branch.parts.size());
-      for (std::size_t i = 0; i < fields.size(); ++i) given_[index(branch.parts[i])] = fields[i];
-      match.arms.push_back({owner_.lower_.number(*branch.constructor), fields, node(*branch.next)});
+      match.arms.push_back(owner_.take_apart(
+          branch, type, [&](const std::vector<VarId>& fields) { return below(branch, fields); },
+          [&] { return node(*test.otherwise); }));
     }
     if (test.otherwise != nullptr) match.fallback = node(*test.otherwise);
     return terms_.add(std::move(match));
   }
 
-  TermId force(const DecisionNode& test) {
-    const VarId function = owner_.variable(owner_.inference_.library_value("Lazy", "force"));
-    const TermId instance = terms_.instantiate(terms_.use(function), {owner_.lower_(test.forced)});
-    return terms_.with("forced", terms_.apply(instance, {read(test.place)}), [&](VarId forced) {
-      given_[index(test.branches[0].parts[0])] = forced;
-      return node(*test.branches[0].next);
-    });
+  // F's type has only the tags that some value can have.
+  TermId tags(const DecisionNode& test) {
+    const TypeId type = owner_.lower_(test.type);
+    if (type == TypeId::Unit) return fail();
+    const TypeLowering::Source& source = owner_.lower_.source(type);
+    f::Match match{read(test.place), {}};
+    for (const Branch& branch : test.branches) {
+      const std::uint32_t number = source.find(as<TagPattern>(*branch.patterns[0])->tag);
+      if (number == source.members.size()) continue;
+      const std::vector<VarId> fields = terms_.field_variables(branch.parts.size());
+      match.arms.push_back({number, fields, below(branch, fields)});
+    }
+    if (match.arms.size() < source.members.size())
+      match.fallback = test.otherwise != nullptr ? node(*test.otherwise) : fail();
+    return match.arms.empty() ? *match.fallback : terms_.add(std::move(match));
+  }
+
+  TermId view(const DecisionNode& test, TermId seen) {
+    return terms_.with("view", seen, [&](VarId name) { return below(test.branches[0], {name}); });
   }
 
   // A switch on the single values, and then a test for each range.
@@ -223,13 +270,23 @@ class Elaborator::MatchCompiler {
   std::optional<VarId> failure_;
   const Decision* decision_ = nullptr;
   std::vector<VarId> given_;
+  std::map<const DecisionNode*, VarId> shared_;
 };
 
-// The variable to give the subject: the pattern's own, if that is all there is.
+// For a pattern that needs no test, once its scope has been elaborated.
 VarId Elaborator::binder(const Clauses& clauses) {
-  if (!clauses.trees.empty()) return terms_.variable("subject");
   const std::vector<Value*>& bound = clauses.list[0].bound;
-  return bound.empty() ? terms_.variable("_") : variable(*bound[0]);
+  return bound.empty() ? terms_.variable("_") : take(*bound[0]);
+}
+
+// A variable for the subject, which is the pattern's own if that is all there is, and the match of it.
+std::pair<VarId, TermId> Elaborator::abstraction(const Clauses& clauses, const Outcomes& outcomes) {
+  if (clauses.trees.empty()) {
+    const TermId body = outcomes.success(clauses.list[0]);
+    return {binder(clauses), body};
+  }
+  const VarId subject = terms_.variable("subject");
+  return {subject, match(clauses, Subject{{subject}}, outcomes)};
 }
 
 TypeId Elaborator::pattern_variable_type(const Value& value) {
@@ -242,15 +299,13 @@ Elaborator::Outcomes Elaborator::outcomes(TypeId type, Span span) {
 }
 
 TermId Elaborator::match(const Clauses& clauses, const Subject& subject, const Outcomes& outcomes) {
-  if (clauses.trees.empty()) return outcomes.success(clauses.list[0]);
   return MatchCompiler(*this, clauses, subject, outcomes).run();
 }
 
 TermId Elaborator::match(const Clauses& clauses, const Expr& subject, Direction direction, const Outcomes& outcomes) {
   if (clauses.trees.empty()) {
-    const VarId name = binder(clauses);
-    const TermId value = expression(subject);
-    return terms_.let(name, value, outcomes.success(clauses.list[0]));
+    const auto [name, body] = abstraction(clauses, outcomes);
+    return terms_.let(name, expression(subject), body);
   }
   const auto* tuple = as<Tuple>(subject);
   const bool unbuilt = tuple != nullptr && !tuple->parts.empty();
@@ -262,24 +317,31 @@ TermId Elaborator::match(const Clauses& clauses, const Expr& subject, Direction 
 }
 
 // Patterns that can neither fail nor see a change wait until all the arguments have come, as in fun (a, b) c -> …
-TermId Elaborator::make(const Function& function, const Expr& expr) {
-  std::vector<const Clauses*> chain{&function.clauses};
-  std::vector<VarId> parameters;
-  const Expr* last = &expr;
+// So do the defaults of optional arguments.
+TermId Elaborator::make(const Function& /*function*/, const Expr& expr) {
+  std::vector<const Expr*> chain{&expr};
   while (true) {
-    const Clauses& clauses = *chain.back();
-    terms_.program[parameters.emplace_back(binder(clauses))].type = lower_(resolve(last->type)->parts[0]);
-    const Expr& body = bare(*clauses.list[0].body);
-    const bool can_wait = clauses.list.size() == 1 && clauses.list[0].guard == nullptr && clauses.pure &&
+    const Clauses& clauses = as<Function>(*chain.back())->clauses;
+    const Clause& first = clauses.list[0];
+    const bool can_wait = clauses.list.size() == 1 && first.guard == nullptr && !first.opens && clauses.pure &&
                           (clauses.trees.empty() || !clauses.trees[0]->reads_mutable);
-    if (!can_wait || as<Function>(body) == nullptr) break;
-    last = &body;
-    chain.push_back(&as<Function>(body)->clauses);
+    if (!can_wait || as<Function>(bare(*first.body)) == nullptr) break;
+    chain.push_back(&bare(*first.body));
   }
-  Outcomes inner = outcomes(lower_(resolve(last->type)->parts[1]), last->span);
+  Outcomes inner = outcomes(lower_(lower_.revealed(chain.back()->type)->parts[1]), chain.back()->span);
+  std::vector<VarId> parameters(chain.size());
   TermId body{};
   for (std::size_t i = chain.size(); i-- > 0;) {
-    body = match(*chain[i], Subject{{parameters[i]}}, inner);
+    const Function& function = *as<Function>(*chain[i]);
+    std::tie(parameters[i], body) = abstraction(function.clauses, inner);
+    if (function.fallback != nullptr) {
+      const VarId given = terms_.variable("given");
+      const VarId name = std::exchange(parameters[i], terms_.variable(function.label.name));
+      const f::Match choice{terms_.use(parameters[i]),
+                            {{tied, {given}, terms_.use(given)}, {untied, {}, expression(*function.fallback)}}};
+      body = terms_.let(name, terms_.add(choice), body);
+    }
+    terms_.program[parameters[i]].type = lower_(lower_.revealed(chain[i]->type)->parts[0]);
     inner.success = [body](const Clause&) { return body; };
   }
   return terms_.lambda(parameters, body);
@@ -289,13 +351,20 @@ TermId Elaborator::make(const Match& match, const Expr& expr) {
   const TypeId type = lower_(expr.type);
   Outcomes arms = outcomes(type, expr.span);
   if (match.handlers.list.empty()) return this->match(match.values, *match.subject, Direction::LeftToRight, arms);
-  const TermId body = expression(*match.subject);
-  const VarId value = match.values.list.empty() ? terms_.variable("result") : binder(match.values);
-  const TermId success =
-      match.values.list.empty() ? terms_.use(value) : this->match(match.values, Subject{{value}}, arms);
-  const VarId exception = binder(match.handlers);
-  arms.failure = [&] { return terms_.add(f::Raise{type, terms_.use(exception)}); };
-  return terms_.add(f::Try{body, value, success, exception, this->match(match.handlers, Subject{{exception}}, arms)});
+  f::Try attempt{expression(*match.subject), {}, {}, {}, {}};
+  if (match.values.list.empty()) {
+    attempt.success = terms_.use(attempt.value = terms_.variable("result"));
+  } else {
+    std::tie(attempt.value, attempt.success) = abstraction(match.values, arms);
+  }
+  if (match.handlers.trees.empty()) {
+    std::tie(attempt.exception, attempt.handler) = abstraction(match.handlers, arms);
+    return terms_.add(attempt);
+  }
+  attempt.exception = terms_.variable("exception");
+  arms.failure = [&] { return terms_.add(f::Raise{type, terms_.use(attempt.exception)}); };
+  attempt.handler = this->match(match.handlers, Subject{{attempt.exception}}, arms);
+  return terms_.add(attempt);
 }
 
 }  // namespace talc::ml

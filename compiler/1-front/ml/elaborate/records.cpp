@@ -2,13 +2,6 @@
 #include "compiler/1-front/ml/elaborate/elaborator.hpp"
 
 namespace talc::ml {
-namespace {
-
-// The constructors of an option.
-constexpr std::uint32_t untied = 0;
-constexpr std::uint32_t tied = 1;
-
-}  // namespace
 
 TermId Elaborator::field_value(const FieldValue& field) {
   const TermId value = abstract(field.variables, [&] { return expression(*field.value); });
@@ -16,12 +9,15 @@ TermId Elaborator::field_value(const FieldValue& field) {
   return terms_.add(f::Construct{lower_.link_to(lower_(field.value->type)), tied, {value}});
 }
 
+TermId Elaborator::read_link(TermId stored, TypeId type) {
+  const VarId target = terms_.variable("target");
+  const TermId early = terms_.fail(type, "a cyclic value is used before it is complete");
+  return terms_.add(f::Match{stored, {{tied, {target}, terms_.use(target)}, {untied, {}, early}}});
+}
+
 TermId Elaborator::read_field(TermId record, const LabelInfo& label, Ty* type) {
   const TermId stored = terms_.project(record, label.position);
-  if (!lower_.is_link(label)) return stored;
-  const VarId target = terms_.variable(label.name);
-  const TermId early = terms_.fail(lower_(type), "a cyclic value is used before it is complete");
-  return terms_.add(f::Match{stored, {{tied, {target}, terms_.use(target)}, {untied, {}, early}}});
+  return lower_.is_link(label) ? read_link(stored, lower_(type)) : stored;
 }
 
 // The original comes first, and then the fields from the last declared to the first.
@@ -43,14 +39,16 @@ TermId Elaborator::make(const Record& record, const Expr& expr) {
     if (!field.knot) continue;
     made = terms_.with("record", made, [&](VarId self) {
       const TermId tie = terms_.assign(terms_.use(self), field.label->position, field_value(field));
-      return terms_.then(terms_.assign(terms_.use(knots_.at(&field)), 0, terms_.function({}, tie)), terms_.use(self));
+      return terms_.then(terms_.assign(terms_.use(knots_.at(field.value)), 0, terms_.function({}, tie)),
+                         terms_.use(self));
     });
   }
   return made;
 }
 
 TermId Elaborator::make(const GetField& get, const Expr& expr) {
-  return instantiate(read_field(expression(*get.record), *get.label, expr.type), get.label->quantified, get.arguments);
+  return instantiate(read_field(expression(*get.record), *get.label, expr.type), root_of(*get.label).quantified,
+                     get.arguments);
 }
 
 TermId Elaborator::make(const SetField& set, const Expr& /*expr*/) {

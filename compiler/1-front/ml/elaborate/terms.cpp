@@ -18,6 +18,18 @@ std::vector<VarId> Terms::field_variables(std::size_t count) {
   return fields;
 }
 
+TermId Terms::pack(std::span<const TypeId> witnesses, TermId value, TypeId type) {
+  if (witnesses.empty()) return value;
+  return add(f::Pack{witnesses[0], pack(witnesses.subspan(1), value, types.instantiate(type, witnesses[0])), type});
+}
+
+TermId Terms::unpack(std::span<const TypeVarId> hidden, VarId contents, TermId package, TermId body) {
+  if (hidden.empty()) return let(contents, package, body);
+  if (hidden.size() == 1) return add(f::Unpack{hidden[0], contents, package, body});
+  const VarId inner = variable("package");
+  return add(f::Unpack{hidden[0], inner, package, unpack(hidden.subspan(1), contents, use(inner), body)});
+}
+
 bool Terms::is_inert(TermId term) const {
   if (const auto* instance = f::as<f::TypeApply>(program, term)) return is_inert(instance->function);
   if (const auto* construct = f::as<f::Construct>(program, term)) return construct->fields.empty();

@@ -27,6 +27,11 @@ class Terms : public f::Builder {
   // An arm's variables for the fields of a constructor.
   std::vector<VarId> field_variables(std::size_t count);
 
+  // `type` is ∃ a variable for each witness.
+  TermId pack(std::span<const TypeId> witnesses, TermId value, TypeId type);
+  // `contents` gets what the package holds.
+  TermId unpack(std::span<const TypeVarId> hidden, VarId contents, TermId package, TermId body);
+
   // Whether it makes no difference when the term is evaluated. Looks only at the top.
   [[nodiscard]] bool is_inert(TermId term) const;
   // Names the terms, in order, for a body that wants them more than once.

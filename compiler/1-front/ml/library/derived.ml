@@ -108,3 +108,8 @@ external __of_int32 : int32 -> int = "%identity"
 external __of_int64 : int64 -> int = "%identity"
 external __of_nativeint : nativeint -> int = "%identity"
 let __of_uint32 n = low (__of_int32 n)
+
+(* Objects are compared and hashed by a number that each gets when it is made. *)
+
+let identities = ref 0
+let __new_identity () = incr identities; !identities

@@ -23,8 +23,9 @@ constexpr auto operator_words =
     std::to_array<std::string_view>({"asr", "land", "lor", "lsl", "lsr", "lxor", "mod", "or"});
 // Longer ones first.
 constexpr auto punctuation =
-    std::to_array<std::string_view>({"[@@@", "[@@", "[%%", "[@", "[%", "[|", "|]", ";;", "::", ":=", ":>", "..",
-                                     "(",    ")",   "[",   "]",  "{",  "}",  ",",  ";",  ":",  ".",  "`",  "#"});
+    std::to_array<std::string_view>({"[@@@", "[@@", "[%%", "[@", "[%", "[|", "|]", "[<", "[>", "{<",
+                                     ">}",   ";;",  "::",  ":=", ":>", "..", "(",  ")",  "[",  "]",
+                                     "{",    "}",   ",",   ";",  ":",  ".",  "`",  "#"});
 
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
 bool is_lower(char c) { return (c >= 'a' && c <= 'z') || c == '_'; }
@@ -51,6 +52,7 @@ class Lexer {
     // An error about the end of the file is best shown where the text stops.
     at_ = start_ = out_.tokens.empty() ? 0 : out_.tokens.back().span.end - source_.base;
     emit(TokenKind::End);
+    drop_attributes();
     return std::move(out_);
   }
 
@@ -80,9 +82,47 @@ class Lexer {
   void skip_blanks() {
     while (true) {
       skip_while([](char c) { return c == ' ' || (c >= '\t' && c <= '\r'); });
+      if (peek() == '#' && (at_ == 0 || text_[at_ - 1] == '\n') && line_directive()) continue;
       if (peek() != '(' || peek(1) != '*') return;
       skip_comment();
     }
+  }
+
+  // Also skips the #! line of a script.
+  bool line_directive() {
+    const std::string_view line = text_.substr(at_, text_.find('\n', at_) - at_);
+    const std::size_t digits = line.find_first_not_of(" \t", 1);
+    const std::size_t opening = line.find('"');
+    const std::size_t closing = line.rfind('"');
+    if (at_ != 0 || !line.starts_with("#!")) {
+      if (digits == std::string_view::npos || !is_digit(line[digits]) || opening == closing) return false;
+      LineDirective directive{source_.span(at_ + line.size() + 1, 0).begin, 0,
+                              std::string(line.substr(opening + 1, closing - opening - 1))};
+      std::from_chars(line.data() + digits, line.data() + opening, directive.line);
+      out_.directives.push_back(std::move(directive));
+    }
+    at_ += line.size();
+    return true;
+  }
+
+  void drop_attributes() {
+    std::vector<Token>& tokens = out_.tokens;
+    std::size_t kept = 0;
+    for (std::size_t i = 0; i < tokens.size(); ++i) {
+      const Token opening = tokens[i];
+      if (!opening.text.starts_with("[@") || (tokens[i + 1].text == "export" && opening.text != "[@@@")) {
+        tokens[kept++] = opening;
+        continue;
+      }
+      for (std::size_t open = 1; open > 0;) {
+        const Token& token = tokens[++i];
+        if (token.kind == TokenKind::End) reject_syntax(opening.span, "this attribute has no `]`");
+        if (token.kind != TokenKind::Keyword) continue;
+        if (token.text.starts_with('[')) ++open;
+        if (token.text.ends_with(']')) --open;
+      }
+    }
+    tokens.resize(kept);
   }
 
   // Literals count inside comments, so that code holding "*)" can be commented out.
@@ -102,6 +142,8 @@ class Lexer {
         at_ += 4;
       } else if (at_quoted_string()) {
         quoted_string();
+      } else if (is_lower(peek()) || is_upper(peek())) {
+        skip_while(is_word);
       } else {
         ++at_;
       }
@@ -123,10 +165,10 @@ class Lexer {
     if (c == '"') return string();
     if (c == '\'') return quote();
     if (at_quoted_string()) return emit({Literal::Kind::String, 0, 0, quoted_string()});
-    if ((c == '~' || c == '?') && is_lower(peek(1))) {
-      ++at_;
-      skip_while(is_word);
-      return emit(TokenKind::Label);
+    if ((c == '~' || c == '?') && is_lower(peek(1))) return label();
+    if ((c == '.' && is_one_of(peek(1), "!$%&*+-/:=>?@^|")) || (c == '#' && (is_symbol(peek(1)) || peek(1) == '#'))) {
+      skip_while([c](char next) { return is_symbol(next) || next == c; });
+      return emit(c == '.' ? TokenKind::Indexer : TokenKind::Hash);
     }
     for (const std::string_view mark : punctuation) {
       if (mark[0] != c || !looking_at(mark)) continue;
@@ -134,9 +176,19 @@ class Lexer {
       return emit(mark == "::" || mark == ":=" ? TokenKind::Operator : TokenKind::Keyword);
     }
     if (!is_symbol(c)) fail(at_++, tal::unexpected_character(text_, start_));
-    skip_while(is_symbol);
-    if (lexeme() == "~" || lexeme() == "?") return emit(TokenKind::Label);
-    emit(lexeme() == "->" || lexeme() == "|" ? TokenKind::Keyword : TokenKind::Operator);
+    const bool prefix = is_one_of(c, "!~?");
+    skip_while([prefix](char next) { return is_symbol(next) || (prefix && next == '#'); });
+    const bool reserved = lexeme() == "->" || lexeme() == "|" || lexeme() == "~" || lexeme() == "?";
+    emit(reserved ? TokenKind::Keyword : TokenKind::Operator);
+  }
+
+  // Without a colon, the mark is a token by itself.
+  void label() {
+    ++at_;
+    skip_while(is_word);
+    const bool whole = peek() == ':';
+    at_ = whole ? at_ + 1 : start_ + 1;
+    emit(whole ? TokenKind::Label : TokenKind::Keyword);
   }
 
   void word() {

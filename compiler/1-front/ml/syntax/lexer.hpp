@@ -19,7 +19,9 @@ enum class TokenKind : std::uint8_t {
   Keyword,   // reserved words and punctuation
   Operator,  // infix or prefix, `mod` and `lsl` included
   Binder,    // let* and the like
-  Label,     // ~name or ?name
+  Label,     // ~name: or ?name:
+  Indexer,   // the .% of a.%(i), and the like
+  Hash,      // an operator that starts with #
 };
 
 struct Token {
@@ -32,8 +34,10 @@ struct Token {
 struct Tokens {
   std::vector<Token> tokens;  // the last is End
   std::vector<Literal> literals;
+  std::vector<LineDirective> directives;
 };
 
+// Attributes are left out, except for `export`.
 Tokens tokenise(const tal::Source& source);
 
 }  // namespace talc::ml

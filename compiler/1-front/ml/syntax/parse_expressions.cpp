@@ -1,3 +1,4 @@
+// Operators, applications and the expressions that need no brackets.
 #include "compiler/1-front/ml/syntax/errors.hpp"
 #include "compiler/1-front/ml/syntax/parser.hpp"
 
@@ -11,21 +12,6 @@ bool is_prefix_operator(const Token& token) {
 
 bool is_sign(const Token& token) {
   return token.text == "-" || token.text == "-." || token.text == "+" || token.text == "+.";
-}
-
-// Moves the alternatives `exception p` of a pattern to `raised`, and gives what remains, or null.
-Pattern* split_exceptions(Forest& forest, Pattern* pattern, Pattern*& raised) {
-  if (const auto* exception = as<ExceptionPattern>(*pattern)) {
-    raised = raised == nullptr ? exception->inner : forest.pattern(OrPattern{raised, exception->inner}, pattern->span);
-    return nullptr;
-  }
-  auto* choice = as<OrPattern>(*pattern);
-  if (choice == nullptr) return pattern;
-  Pattern* left = split_exceptions(forest, choice->left, raised);
-  Pattern* right = split_exceptions(forest, choice->right, raised);
-  if (left == nullptr || right == nullptr) return left == nullptr ? right : left;
-  *choice = {left, right};
-  return pattern;
 }
 
 }  // namespace
@@ -61,7 +47,6 @@ Expr* Parser::expression(Level least) {
   Nesting nesting(*this, link);
   Expr* left = operand();
   while (true) {
-    while (at("[@")) attributes();
     const Level level = level_of(peek());
     if (level < least) return left;
     if (level == Level::Comma) {
@@ -90,11 +75,16 @@ Expr* Parser::assignment(Expr* target, Expr* value) {
     return forest_.expr(SetField{field->record, {field->path, value}}, span);
   const auto* call = as<Apply>(*target);
   const auto* getter = call != nullptr ? as<Variable>(*call->function) : nullptr;
-  if (getter == nullptr || !getter->path.in_library || getter->path.name != "get") {
+  if (getter != nullptr && getter->path.indexes) {
+    Path setter = getter->path;
+    setter.name = setter.name == "get" ? "set" : forest_.name(std::string(setter.name) + "<-");
+    return forest_.apply(forest_.expr(Variable{setter}, span), {call->arguments[0], call->arguments[1], value}, span);
+  }
+  const auto* variable = as<Variable>(*target);
+  if (variable == nullptr || !variable->path.modules.empty()) {
     reject_syntax(target->span, "`<-` assigns to a field or an element; a reference is assigned with `:=`");
   }
-  Expr* setter = forest_.library(getter->path.modules[0] == "Array" ? "Array" : "Bytes", "set", span);
-  return forest_.apply(setter, {call->arguments[0], call->arguments[1], value}, span);
+  return forest_.expr(SetVariable{variable->path, value}, span);
 }
 
 Expr* Parser::cons(Expr* head, Expr* tail, Span span) {
@@ -111,15 +101,17 @@ Expr* Parser::operand() {
   if (at("if")) return conditional();
   if (at("match") || at("try")) return match();
   if (at("while") || at("for")) return loop();
+  if (at("object")) {
+    ClassExpr* body = class_structure(false);
+    return forest_.expr(Object{body}, since(start));
+  }
   if (accept("fun")) {
-    attributes();
     if (at("->")) fail("a parameter");
     Expr* function = function_body("->");
     function->span = since(start);
     return function;
   }
   if (accept("function")) {
-    attributes();
     Clauses cases = clauses();
     return forest_.expr(Function{std::move(cases)}, since(start));
   }
@@ -128,7 +120,7 @@ Expr* Parser::operand() {
 
 Expr* Parser::negation() {
   const Span start = peek().span;
-  if (at_signed_number()) {
+  if (at_signed_number() && !at(".", 2)) {
     Literal value = literal();
     return forest_.expr(std::move(value), since(start));
   }
@@ -155,17 +147,47 @@ Expr* Parser::application() {
     return forest_.apply(forest_.library("Lazy", "__make", start), {thunk}, since(start));
   }
   const bool named = at(TokenKind::Upper) || at_operator_name();
+  const bool tagged = at("`");
   Expr* head = simple();
   if (accept("<-")) return assignment(head, expression());
-  if (auto* construct = as<Construct>(*head); named && construct != nullptr && at_simple()) {
-    construct->argument = simple();
+  auto* construct = named ? as<Construct>(*head) : nullptr;
+  auto* variant = tagged ? as<Tag>(*head) : nullptr;
+  if ((construct != nullptr || variant != nullptr) && at_simple()) {
+    (construct != nullptr ? construct->argument : variant->argument) = simple();
     head->span = since(start);
     if (at_simple()) reject_syntax(peek().span, "a constructor takes its arguments as one tuple, as in `C (a, b)`");
   }
-  std::vector<Expr*> arguments;
+  if (!at_argument()) return head;
+  Apply call = arguments();
+  call.function = head;
+  return forest_.expr(std::move(call), since(start));
+}
+
+// The labels are left empty if no argument has one.
+Apply Parser::arguments() {
+  Apply call{nullptr, {}};
   Nesting nesting(*this, 0);
-  for (; at_simple(); nesting.deepen(bracket)) arguments.push_back(simple());
-  return arguments.empty() ? head : forest_.apply(head, std::move(arguments), since(start));
+  for (; at_argument(); nesting.deepen(bracket)) {
+    if (at_simple()) {
+      call.arguments.push_back(simple());
+      continue;
+    }
+    const Token& mark = take();
+    Name name = mark.text.substr(1, mark.text.size() - 2);
+    if (mark.kind == TokenKind::Label) {
+      call.arguments.push_back(simple());
+    } else {
+      const bool bracketed = accept("(");
+      const Token& punned = expect(TokenKind::Lower, "the name of a label");
+      Expr* value = forest_.variable(name = punned.text, punned.span);
+      call.arguments.push_back(bracketed ? annotated(value) : value);
+      if (bracketed) expect(")");
+    }
+    call.labels.resize(call.arguments.size());
+    call.labels.back() = {name, mark.text[0] == '?'};
+  }
+  if (!call.labels.empty()) call.labels.resize(call.arguments.size());
+  return call;
 }
 
 bool Parser::at_simple() const {
@@ -173,13 +195,16 @@ bool Parser::at_simple() const {
     case TokenKind::Lower:
     case TokenKind::Upper:
     case TokenKind::Literal:
-    case TokenKind::Label:
       return true;
     case TokenKind::Keyword:
-      return at("(") || at("[") || at("[|") || at("{") || at("begin") || at("true") || at("false") || at("`");
+      return at("(") || at("[") || at("[|") || at("{") || at("begin") || at("true") || at("false") || at("`") ||
+             at("new") || at("{<");
     case TokenKind::Operator:
       return is_prefix_operator(peek());
     case TokenKind::Binder:
+    case TokenKind::Label:
+    case TokenKind::Indexer:
+    case TokenKind::Hash:
     case TokenKind::End:
       break;
   }
@@ -188,29 +213,60 @@ bool Parser::at_simple() const {
 
 bool Parser::at_expression() const {
   return at_simple() || is_sign(peek()) || at("let") || at("if") || at("match") || at("try") || at("fun") ||
-         at("function") || at("while") || at("for") || at("assert") || at("lazy") ||
+         at("function") || at("while") || at("for") || at("assert") || at("lazy") || at("object") ||
          (at(TokenKind::Binder) && peek().text[0] == 'l');
 }
 
 Expr* Parser::simple() {
   Expr* result = atom();
   Nesting nesting(*this, 0);
-  while (accept(".")) {
-    nesting.deepen(link);
-    if (at("(") || at("[")) {
-      const Token& opening = take();
-      const bool array = opening.text == "(";
-      Expr* position = sequence();
-      close(array ? ")" : "]", opening);
-      const Span span = since(result->span);
-      result = forest_.apply(forest_.library(array ? "Array" : "String", "get", span), {result, position}, span);
+  for (;; nesting.deepen(link)) {
+    if (accept("#")) {
+      const Name method = expect(TokenKind::Lower, "the name of a method").text;
+      result = forest_.expr(Send{result, method}, since(result->span));
+    } else if (at(TokenKind::Hash)) {
+      const Token& operation = take();
+      Expr* right = atom();
+      result = forest_.apply(forest_.variable(operation.text, operation.span), {result, right}, since(result->span));
+    } else if (at(TokenKind::Indexer)) {
+      result = indexing(result, {}, take().text);
+    } else if (!accept(".")) {
+      return result;
+    } else if (at("(") || at("[")) {
+      result = indexing(result, {at("(") ? "Array" : "String"}, "");
     } else {
       if (at("{")) unsupported(peek().span, "big arrays");
-      Path label = path(TokenKind::Lower, "the name of a field");
-      result = forest_.expr(GetField{result, std::move(label)}, since(result->span));
+      const Span start = peek().span;
+      std::vector<Name> modules = module_prefix();
+      if (at(TokenKind::Upper) && at(TokenKind::Indexer, 1)) {
+        modules.push_back(take().text);
+        result = indexing(result, std::move(modules), take().text);
+        continue;
+      }
+      const Name name = expect(TokenKind::Lower, "the name of a field").text;
+      result = forest_.expr(GetField{result, {name, since(start), std::move(modules)}}, since(result->span));
     }
   }
-  return result;
+}
+
+// Several indices of a user's operator are passed as an array.
+Expr* Parser::indexing(Expr* target, std::vector<Name> modules, std::string_view mark) {
+  if (!at("(") && !at("[") && !at("{")) fail("an index in brackets");
+  const Token& opening = peek();
+  const std::string_view closing = at("(") ? ")" : at("[") ? "]" : "}";
+  std::vector<Expr*> indices;
+  if (mark.empty()) {
+    take();
+    indices = {sequence()};
+    close(closing, opening);
+  } else {
+    indices = elements(closing);
+  }
+  const Span span = since(target->span);
+  const bool several = indices.size() != 1;
+  const Name name = mark.empty() ? "get" : indexer_name(mark, opening.text, several, false);
+  Expr* function = forest_.expr(Variable{{name, span, std::move(modules), false, true}}, span);
+  return forest_.apply(function, {target, several ? forest_.expr(Array{indices}, span) : indices[0]}, span);
 }
 
 Expr* Parser::atom() {
@@ -218,7 +274,16 @@ Expr* Parser::atom() {
   if (at(TokenKind::Lower) || at(TokenKind::Upper) || at_operator_name()) return named();
   if (at(TokenKind::Literal)) return forest_.expr(literal(), first.span);
   if (at("true") || at("false")) return forest_.expr(Construct{{take().text, first.span}}, first.span);
+  if (at("`")) {
+    const Name name = tag();
+    return forest_.expr(Tag{name}, since(first.span));
+  }
+  if (accept("new")) {
+    Path name = path(TokenKind::Lower, "the name of a class");
+    return forest_.expr(New{std::move(name)}, since(first.span));
+  }
   Nesting nesting(*this, bracket - link);
+  if (at("{<")) return override_expression();
   if (is_prefix_operator(first)) {
     Expr* function = forest_.variable(take().text, first.span);
     Expr* argument = atom();
@@ -250,10 +315,10 @@ Expr* Parser::named() {
     if (upper || name == "::") return forest_.expr(Construct{std::move(full)}, since(start));
     return forest_.expr(Variable{std::move(full)}, since(start));
   }
-  if (!at("(") && !at("[") && !at("[|") && !at("{")) fail("a name");
+  if (!at("(") && !at("[") && !at("[|") && !at("{") && !at("{<")) fail("a name");
   const Name last = modules.back();
   modules.pop_back();
-  Item* open = forest_.item(OpenItem{{Path{last, since(start), std::move(modules)}}}, since(start));
+  Item* open = forest_.item(OpenItem{forest_.module_named({last, since(start), std::move(modules)})}, since(start));
   Expr* body = atom();
   return forest_.expr(Local{open, body}, since(start));
 }
@@ -261,19 +326,27 @@ Expr* Parser::named() {
 Expr* Parser::parenthesised() {
   const Token& opening = take();
   const std::string_view closing = opening.text == "(" ? ")" : "end";
-  attributes();
   if (accept(closing)) return forest_.expr(Tuple{}, since(opening.span));
-  if (at("module")) unsupported(peek().span, "first-class modules");
-  Expr* inner = annotated(sequence());
+  Expr* inner = nullptr;
+  if (accept("module")) {
+    ModuleExpr* module = module_expression();
+    inner = forest_.expr(Pack{module}, since(opening.span));
+    if (accept(":")) inner = forest_.expr(Annotated{inner, package_type()}, inner->span);
+  } else {
+    inner = annotated(sequence());
+  }
   close(closing, opening);
   inner->span = since(opening.span);
   return inner;
 }
 
 Expr* Parser::annotated(Expr* inner) {
-  if (!accept(":")) return inner;
-  const TypeExpr* annotation = type();
-  return forest_.expr(Annotated{inner, annotation}, since(inner->span));
+  const TypeExpr* annotation = accept(":") ? type() : nullptr;
+  if (accept(":>")) {
+    const TypeExpr* wider = type();
+    return forest_.expr(Coerce{inner, annotation, wider}, since(inner->span));
+  }
+  return annotation == nullptr ? inner : forest_.expr(Annotated{inner, annotation}, since(inner->span));
 }
 
 std::vector<Expr*> Parser::elements(std::string_view closing) {
@@ -289,11 +362,11 @@ std::vector<Expr*> Parser::elements(std::string_view closing) {
 
 Expr* Parser::record() {
   const Token& opening = take();
-  if (at("<")) unsupported(opening.span, "objects");
   std::size_t ahead = 0;
   while (at(TokenKind::Upper, ahead) && at(".", ahead + 1)) ahead += 2;
-  const bool at_field = at(TokenKind::Lower, ahead) &&
-                        (at("=", ahead + 1) || at(";", ahead + 1) || at("}", ahead + 1) || at(":", ahead + 1));
+  const bool at_field =
+      at(TokenKind::Lower, ahead) &&
+      (at("=", ahead + 1) || at(";", ahead + 1) || at("}", ahead + 1) || at(":", ahead + 1) || at(":>", ahead + 1));
   Record result;
   if (!at_field) {
     result.base = application();
@@ -301,142 +374,13 @@ Expr* Parser::record() {
   }
   do {
     Path label = path(TokenKind::Lower, "the name of a field");
-    const TypeExpr* annotation = accept(":") ? type() : nullptr;
-    Expr* value = accept("=") ? expression() : forest_.variable(label.name, label.span);
-    if (annotation != nullptr) value = forest_.expr(Annotated{value, annotation}, value->span);
+    Expr* inner = forest_.variable(label.name, label.span);
+    Expr* value = annotated(inner);
+    if (accept("=")) *inner = std::move(*expression());
     result.fields.push_back({std::move(label), value});
   } while (accept(";") && !at("}"));
   close("}", opening);
   return forest_.expr(std::move(result), since(opening.span));
-}
-
-Expr* Parser::local() {
-  const Span start = peek().span;
-  const bool other = at("open", 1) || at("module", 1) || at("exception", 1);
-  if (other) take();
-  return local_body(other ? item() : let_item(), start);
-}
-
-Expr* Parser::local_body(Item* item, Span start) {
-  expect("in");
-  Expr* body = sequence();
-  return forest_.expr(Local{item, body}, since(start));
-}
-
-// let* x = a and* y = b in e  is  ( let* ) (( and* ) a b) (fun (x, y) -> e)
-Expr* Parser::binding_operators() {
-  const Token& first = peek();
-  if (first.text[0] != 'l') fail("an expression");
-  Nesting nesting(*this, link);
-  Pattern* left = nullptr;
-  Expr* right = nullptr;
-  do {
-    const Token& operation = take();
-    const Binding next = binding();
-    if (left == nullptr) {
-      left = next.clause().pattern;
-      right = next.value;
-      continue;
-    }
-    nesting.deepen(bracket);
-    left = forest_.pattern(TuplePattern{{left, next.clause().pattern}}, since(first.span));
-    right = forest_.apply(forest_.variable(operation.text, operation.span), {right, next.value}, since(first.span));
-  } while (at(TokenKind::Binder) && peek().text[0] == 'a');
-  expect("in");
-  Expr* body = sequence();
-  const Span span = since(first.span);
-  return forest_.apply(forest_.variable(first.text, first.span), {right, forest_.lambda(left, body, span)}, span);
-}
-
-Expr* Parser::conditional() {
-  const Token& opening = take();
-  attributes();
-  Expr* test = sequence();
-  close("then", opening);
-  Expr* yes = expression();
-  Expr* no = accept("else") ? expression() : nullptr;
-  return forest_.expr(If{test, yes, no}, since(opening.span));
-}
-
-Expr* Parser::match() {
-  const Token& opening = take();
-  attributes();
-  Match result{sequence(), {}};
-  close("with", opening);
-  for (Clause& clause : clauses().list) {
-    Pattern* raised = opening.text == "try" ? clause.pattern : nullptr;
-    Pattern* returned = raised != nullptr ? nullptr : split_exceptions(forest_, clause.pattern, raised);
-    if (returned != nullptr && raised != nullptr) {
-      unsupported(clause.pattern->span, "patterns that mix values and exceptions");
-    }
-    clause.pattern = raised != nullptr ? raised : returned;
-    (raised != nullptr ? result.handlers : result.values).list.push_back(std::move(clause));
-  }
-  if (opening.text == "match" && result.values.list.empty()) {
-    reject_syntax(opening.span, "this match has no case for a value");
-  }
-  return forest_.expr(std::move(result), since(opening.span));
-}
-
-Clauses Parser::clauses() {
-  Clauses result;
-  accept("|");
-  do {
-    Pattern* left = pattern();
-    Expr* guard = accept("when") ? sequence() : nullptr;
-    expect("->");
-    if (at(".")) unsupported(peek().span, "refutation cases");
-    result.list.push_back({left, guard, sequence()});
-  } while (accept("|"));
-  return result;
-}
-
-Expr* Parser::loop() {
-  const Token& opening = take();
-  attributes();
-  const auto body = [&] {
-    const Token& start = peek();
-    close("do", opening);
-    Expr* inner = at("done") ? forest_.expr(Tuple{}, start.span) : sequence();
-    close("done", start);
-    return inner;
-  };
-  if (opening.text == "while") {
-    const While form{sequence(), body()};
-    return forest_.expr(form, since(opening.span));
-  }
-  const Name name = at("_") ? take().text : value_name();
-  expect("=");
-  Expr* first = sequence();
-  if (!at("to") && !at("downto")) fail("`to` or `downto`");
-  const bool upward = take().text == "to";
-  const For form{name, first, sequence(), upward, body()};
-  return forest_.expr(form, since(opening.span));
-}
-
-// Any parameters, perhaps the result's type, the separator, and the body.
-Expr* Parser::function_body(std::string_view separator) {
-  const Token& first = peek();
-  const Nesting nesting(*this, link);
-  if (at("(") && at("type", 1)) {
-    next_ += 2;
-    AbstractItem types;
-    do types.names.push_back(expect(TokenKind::Lower, "the name of a type").text);
-    while (!accept(")"));
-    Item* item = forest_.item(std::move(types), since(first.span));
-    Expr* body = function_body(separator);
-    return forest_.expr(Local{item, body}, since(first.span));
-  }
-  if (at_simple_pattern()) {
-    const Nesting deeper(*this, bracket);
-    Pattern* parameter = simple_pattern();
-    Expr* body = function_body(separator);
-    return forest_.lambda(parameter, body, since(first.span));
-  }
-  const TypeExpr* annotation = !accept(":") ? nullptr : separator == "=" ? type() : applied_type();
-  expect(separator);
-  Expr* body = sequence();
-  return annotation == nullptr ? body : forest_.expr(Annotated{body, annotation}, body->span);
 }
 
 }  // namespace talc::ml

@@ -53,18 +53,23 @@ Pattern* Parser::applied_pattern() {
     return forest_.pattern(ExceptionPattern{inner}, since(start));
   }
   const bool named = at(TokenKind::Upper) || at_operator_name();
+  const bool tagged = at("`");
   Pattern* result = simple_pattern();
-  if (auto* construct = as<ConstructPattern>(*result); named && construct != nullptr && at_simple_pattern()) {
+  if (auto* construct = as<ConstructPattern>(*result);
+      named && construct != nullptr && (at_simple_pattern() || at("lazy"))) {
+    if (at("(") && at("type", 1)) construct->type_names = type_names();
     construct->argument = applied_pattern();
     result->span = since(start);
+  } else if (tagged && (at_simple_pattern() || at("lazy"))) {
+    as<TagPattern>(*result)->argument = applied_pattern();
+    result->span = since(start);
   }
-  while (at("[@")) attributes();
   return result;
 }
 
 bool Parser::at_simple_pattern() const {
   return at(TokenKind::Lower) || at(TokenKind::Upper) || at(TokenKind::Literal) || at_signed_number() || at("_") ||
-         at("(") || at("[") || at("[|") || at("{") || at("true") || at("false");
+         at("(") || at("[") || at("[|") || at("{") || at("true") || at("false") || at("`") || at("#");
 }
 
 Pattern* Parser::simple_pattern() {
@@ -78,6 +83,14 @@ Pattern* Parser::simple_pattern() {
   if (at("true") || at("false")) return forest_.pattern(ConstructPattern{{take().text, start}}, start);
   if (at(TokenKind::Literal) || at_signed_number()) return literal_pattern();
   if (at(TokenKind::Upper)) return named_pattern();
+  if (at("`")) {
+    const Name name = tag();
+    return forest_.pattern(TagPattern{name}, since(start));
+  }
+  if (accept("#")) {
+    Path name = extended_path("a type");
+    return forest_.pattern(TagsPattern{std::move(name)}, since(start));
+  }
   if (!at_simple_pattern()) fail("a pattern");
   return bracketed_pattern();
 }
@@ -100,8 +113,8 @@ Pattern* Parser::literal_pattern() {
 Pattern* Parser::named_pattern() {
   const Span start = peek().span;
   std::vector<Name> modules = module_prefix();
-  if (at(TokenKind::Upper)) {
-    const Name name = take().text;
+  if (at(TokenKind::Upper) || (at_operator_name() && at("::", 1))) {
+    const Name name = at("(") ? value_name() : take().text;
     return forest_.pattern(ConstructPattern{{name, since(start), std::move(modules)}}, since(start));
   }
   if (!at("(") && !at("[") && !at("[|") && !at("{")) fail("a constructor");
@@ -117,9 +130,10 @@ Pattern* Parser::bracketed_pattern() {
   if (opening.text == "{") return record_pattern(opening);
   if (opening.text == "(") {
     if (accept(")")) return forest_.pattern(TuplePattern{}, since(opening.span));
-    if (at("module")) unsupported(peek().span, "first-class modules");
-    Pattern* inner = pattern();
-    if (accept(":")) inner = forest_.pattern(TypedPattern{inner, type()}, inner->span);
+    const bool unpacks = accept("module");
+    Pattern* inner = unpacks ? forest_.pattern(UnpackPattern{module_name()}, opening.span) : pattern();
+    if (unpacks) inner->span = since(opening.span);
+    if (accept(":")) inner = forest_.pattern(TypedPattern{inner, unpacks ? package_type() : type()}, inner->span);
     close(")", opening);
     inner->span = since(opening.span);
     return inner;
@@ -155,6 +169,29 @@ Pattern* Parser::record_pattern(const Token& opening) {
   } while (accept(";") && !at("}"));
   close("}", opening);
   return forest_.pattern(std::move(record), since(opening.span));
+}
+
+bool Parser::at_parameter() const { return at_simple_pattern() || at(TokenKind::Label) || at("~") || at("?"); }
+
+Parser::Parameter Parser::parameter() {
+  if (at_simple_pattern()) return {simple_pattern()};
+  const Token& mark = take();
+  const bool punned = mark.kind != TokenKind::Label;
+  Parameter result{nullptr, {punned ? "" : mark.text.substr(1, mark.text.size() - 2), mark.text[0] == '?'}};
+  const Token& opening = peek();
+  const bool bracketed = (punned || result.label.optional) && accept("(");
+  if (punned) {
+    const Token& name = expect(TokenKind::Lower, "the name of a label");
+    result.label.name = name.text;
+    result.pattern = forest_.pattern(BindPattern{name.text}, name.span);
+  } else {
+    result.pattern = bracketed ? pattern() : simple_pattern();
+  }
+  if (!bracketed) return result;
+  if (accept(":")) result.pattern = forest_.pattern(TypedPattern{result.pattern, type()}, result.pattern->span);
+  if (result.label.optional && accept("=")) result.fallback = sequence();
+  close(")", opening);
+  return result;
 }
 
 }  // namespace talc::ml

@@ -3,11 +3,15 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
+#include <iterator>
 
 #include "compiler/1-front/ml/syntax/errors.hpp"
 
 namespace talc::ml {
+
+Parser::Parser(const tal::Source& source, Forest& forest) : input_(tokenise(source)), forest_(forest) {
+  std::ranges::move(input_.directives, std::back_inserter(forest_.directives));
+}
 
 void Parser::Nesting::deepen(std::size_t cost) {
   parser_.depth_ += cost;
@@ -49,60 +53,52 @@ const Token& Parser::expect(TokenKind kind, std::string_view what) {
   return take();
 }
 
-void Parser::refuse_unsupported() const {
-  using Feature = std::pair<std::string_view, const char*>;
-  static constexpr auto features = std::to_array<Feature>({{"`", "polymorphic variants"},
-                                                           {"object", "objects"},
-                                                           {"new", "objects"},
-                                                           {"#", "objects"},
-                                                           {"class", "objects and classes"},
-                                                           {"functor", "functors"},
-                                                           {"sig", "signatures"},
-                                                           {"val", "signatures"},
-                                                           {":>", "coercions"},
-                                                           {"constraint", "type constraints"},
-                                                           {"[%", "extension nodes"},
-                                                           {"[%%", "extension nodes"}});
-  if (at(TokenKind::Label)) {
-    unsupported(peek().span, peek().text[0] == '?' ? "optional labelled arguments" : "labelled arguments");
-  }
-  for (const auto& [text, feature] : features) {
-    if (at(text)) unsupported(peek().span, feature);
-  }
-}
-
 void Parser::fail(std::string_view wanted) const {
-  refuse_unsupported();
+  if (at("[%") || at("[%%") || at("%")) unsupported(peek().span, "extension nodes");
+  if (at("[@") || at("[@@")) reject_syntax(peek(1).span, "only a `let` can be exported");
   const std::string found = at(TokenKind::End)       ? "the end of the file"
                             : at(TokenKind::Literal) ? "a literal"
                                                      : fmt::format("`{}`", peek().text);
   reject_syntax(peek().span, fmt::format("expected {}, but found {}", wanted, found));
 }
 
-// Only `export` means anything, and only on a binding.
-void Parser::attributes(Binding* binding) {
+void Parser::export_mark(Binding& binding) {
   while (at("[@") || at("[@@")) {
-    if (binding == nullptr && at("export", 1)) reject_syntax(peek(1).span, "only a `let` can be exported");
     const Token& opening = take();
-    if (accept("export")) binding->export_name = at("]") ? "" : string_literal();
-    for (std::size_t open = 0; !at(TokenKind::End) && (open > 0 || !at("]"));) {
-      const Token& token = take();
-      if (token.kind != TokenKind::Keyword) continue;
-      if (token.text.starts_with('[')) ++open;
-      if (token.text.ends_with(']')) --open;
-    }
+    take();
+    binding.export_name = at("]") ? "" : string_literal();
     close("]", opening);
   }
 }
 
-bool Parser::at_operator_name() const {
-  return at("(") && (at(TokenKind::Operator, 1) || at(TokenKind::Binder, 1)) && at(")", 2);
+// In tokens, with its brackets. 0 if there is none here.
+std::size_t Parser::operator_name_length() const {
+  if (!at("(")) return 0;
+  if (at(TokenKind::Indexer, 1)) {
+    const std::size_t closing = at(";", 3) ? 5 : 3;
+    return closing + (at("<-", closing + 1) ? 3 : 2);
+  }
+  return (at(TokenKind::Operator, 1) || at(TokenKind::Binder, 1) || at(TokenKind::Hash, 1)) && at(")", 2) ? 3 : 0;
+}
+
+Name Parser::indexer_name(std::string_view mark, std::string_view opening, bool several, bool assigns) {
+  const char closing = opening == "(" ? ')' : opening == "[" ? ']' : '}';
+  return forest_.name(fmt::format("{}{}{}{}{}", mark, opening, several ? ";.." : "", closing, assigns ? "<-" : ""));
 }
 
 Name Parser::value_name() {
-  if (!at_operator_name()) return expect(TokenKind::Lower, "a name").text;
-  next_ += 3;
-  return input_.tokens[next_ - 2].text;
+  const std::size_t length = operator_name_length();
+  if (length == 0) return expect(TokenKind::Lower, "a name").text;
+  const Name name =
+      length == 3 ? peek(1).text : indexer_name(peek(1).text, peek(2).text, at(";", 3), at("<-", length - 2));
+  for (std::size_t i = 1; i < length; ++i) take();
+  expect(")");
+  return name;
+}
+
+Name Parser::tag() {
+  expect("`");
+  return at(TokenKind::Upper) ? take().text : expect(TokenKind::Lower, "the name of a tag").text;
 }
 
 std::vector<Name> Parser::module_prefix() {
@@ -122,6 +118,47 @@ Path Parser::module_path() { return path(TokenKind::Upper, "the name of a module
 
 Path Parser::constructor_path() { return path(TokenKind::Upper, "a constructor"); }
 
+// M.F(X).N
+ModuleExpr* Parser::extended_module_path() {
+  Nesting nesting(*this, bracket);
+  const Span start = peek().span;
+  ModuleExpr* result = forest_.module_named({expect(TokenKind::Upper, "the name of a module").text, start});
+  for (;; result->span = result->path.span = since(start)) {
+    if (accept("(")) {
+      nesting.deepen(bracket);
+      result = forest_.keep(ModuleExpr{.kind = ModuleExpr::Kind::Apply, .span = start, .body = result});
+      result->argument = extended_module_path();
+      expect(")");
+    } else if (at(".") && at(TokenKind::Upper, 1)) {
+      take();
+      if (result->kind == ModuleExpr::Kind::Apply) {
+        result = forest_.module_named({.name = take().text, .span = start, .applied = result});
+      } else {
+        result->path.modules.push_back(std::exchange(result->path.name, take().text));
+      }
+    } else {
+      return result;
+    }
+  }
+}
+
+// The name of a type or a class, whose module may be an application.
+Path Parser::extended_path(std::string_view what) {
+  const Span start = peek().span;
+  Path result;
+  if (at(TokenKind::Upper)) {
+    if (!at(".", 1) && !at("(", 1)) fail(what);
+    ModuleExpr* prefix = extended_module_path();
+    expect(".");
+    result = prefix->path;
+    if (prefix->kind == ModuleExpr::Kind::Apply) result.applied = prefix;
+    if (prefix->kind == ModuleExpr::Kind::Named) result.modules.push_back(result.name);
+  }
+  result.name = expect(TokenKind::Lower, what).text;
+  result.span = since(start);
+  return result;
+}
+
 bool Parser::at_signed_number() const {
   if (!at(TokenKind::Literal, 1)) return false;
   const Literal::Kind kind = input_.literals[peek(1).literal].kind;
@@ -131,7 +168,7 @@ bool Parser::at_signed_number() const {
 
 Literal Parser::literal() {
   const bool negative = at_signed_number() && take().text[0] == '-';
-  Literal value = std::move(input_.literals[expect(TokenKind::Literal, "a literal").literal]);
+  Literal value = input_.literals[expect(TokenKind::Literal, "a literal").literal];
   if (!negative) return value;
   value.real = -value.real;
   value.integer = static_cast<std::int64_t>(0 - static_cast<std::uint64_t>(value.integer));
@@ -142,78 +179,6 @@ Literal Parser::literal() {
 std::string Parser::string_literal() {
   if (!at(TokenKind::Literal) || input_.literals[peek().literal].kind != Literal::Kind::String) fail("a string");
   return literal().text;
-}
-
-Name Parser::type_variable() {
-  expect("'");
-  return at(TokenKind::Upper) ? take().text : expect(TokenKind::Lower, "the name of a type variable").text;
-}
-
-const TypeExpr* Parser::type() {
-  const TypeExpr* inner = arrow_type();
-  if (!accept("as")) return inner;
-  const Name name = type_variable();
-  return forest_.keep(TypeExpr{TypeExpr::Kind::Alias, since(inner->span), {inner}, {name, since(inner->span)}});
-}
-
-const TypeExpr* Parser::arrow_type() {
-  const Nesting nesting(*this, bracket);
-  const Span start = peek().span;
-  if (at(TokenKind::Lower) && at(":", 1)) unsupported(start, "labelled arguments");
-  std::vector<const TypeExpr*> factors = type_factors();
-  const TypeExpr* left = factors.size() == 1
-                             ? factors[0]
-                             : forest_.keep(TypeExpr{TypeExpr::Kind::Tuple, since(start), std::move(factors)});
-  if (!accept("->")) return left;
-  const TypeExpr* right = arrow_type();
-  return forest_.keep(TypeExpr{TypeExpr::Kind::Arrow, since(start), {left, right}});
-}
-
-std::vector<const TypeExpr*> Parser::type_factors() {
-  std::vector<const TypeExpr*> factors{applied_type()};
-  while (accept("*")) factors.push_back(applied_type());
-  return factors;
-}
-
-const TypeExpr* Parser::applied_type() {
-  const Token& first = peek();
-  std::vector<const TypeExpr*> arguments;
-  if (at("'")) {
-    const Name name = type_variable();
-    arguments = {forest_.keep(TypeExpr{TypeExpr::Kind::Variable, since(first.span), {}, {name, since(first.span)}})};
-  } else if (accept("_")) {
-    arguments = {forest_.keep(TypeExpr{TypeExpr::Kind::Any, first.span})};
-  } else if (accept("(")) {
-    if (at("module")) unsupported(peek().span, "first-class modules");
-    do arguments.push_back(type());
-    while (accept(","));
-    close(")", first);
-  } else if (at("[")) {
-    unsupported(first.span, "polymorphic variants");
-  } else if (at("<") || at("<>")) {
-    unsupported(first.span, "objects");
-  }
-  Nesting nesting(*this, 0);
-  while (arguments.size() != 1 || at(TokenKind::Lower) || at(TokenKind::Upper)) {
-    nesting.deepen(bracket);
-    if (at(TokenKind::Upper) && at("(", 1)) unsupported(peek().span, "functors");
-    Path name = path(TokenKind::Lower, "a type");
-    arguments = {forest_.keep(TypeExpr{TypeExpr::Kind::Named, since(first.span), arguments, std::move(name)})};
-  }
-  return arguments[0];
-}
-
-SchemeExpr Parser::scheme() {
-  SchemeExpr result;
-  if (accept("type")) {
-    result.abstract = true;
-    do result.variables.push_back(expect(TokenKind::Lower, "the name of a type").text);
-    while (!accept("."));
-  } else if (at("'") && (at("'", 2) || at(".", 2))) {
-    while (!accept(".")) result.variables.push_back(type_variable());
-  }
-  result.type = type();
-  return result;
 }
 
 }  // namespace talc::ml

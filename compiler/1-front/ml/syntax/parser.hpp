@@ -1,4 +1,4 @@
-// A recursive-descent parser for OCaml's core language and structures.
+// A recursive-descent parser for OCaml.
 #pragma once
 
 #include <optional>
@@ -13,8 +13,14 @@ namespace talc::ml {
 
 class Parser {
  public:
-  Parser(const tal::Source& source, Forest& forest) : input_(tokenise(source)), forest_(forest) {}
+  Parser(const tal::Source& source, Forest& forest);
   std::vector<Item*> file();
+  const SignatureExpr* interface();
+
+  // Fresh copies of phrases that have been parsed before.
+  Item* item_again(const Origin& origin);
+  Expr* package_again(const Origin& origin);
+  ClassExpr* class_again(const Origin& origin);
 
  private:
   // Loosest first.
@@ -37,7 +43,7 @@ class Parser {
     std::size_t outer_;
   };
 
-  // parser.cpp: tokens, names and types
+  // parser.cpp: tokens and names
   [[nodiscard]] const Token& peek(std::size_t ahead = 0) const;
   [[nodiscard]] bool at(std::string_view text, std::size_t ahead = 0) const { return peek(ahead).text == text; }
   [[nodiscard]] bool at(TokenKind kind, std::size_t ahead = 0) const { return peek(ahead).kind == kind; }
@@ -48,23 +54,45 @@ class Parser {
   void close(std::string_view text, const Token& opening);
   const Token& expect(TokenKind kind, std::string_view what);
   [[noreturn]] void fail(std::string_view wanted) const;
-  void refuse_unsupported() const;
-  void attributes(Binding* binding = nullptr);
-  [[nodiscard]] bool at_operator_name() const;
+  [[nodiscard]] Origin origin_since(std::size_t token) { return {this, token, next_ - token}; }
+  void export_mark(Binding& binding);
+  [[nodiscard]] std::size_t operator_name_length() const;
+  [[nodiscard]] bool at_operator_name() const { return operator_name_length() != 0; }
+  Name indexer_name(std::string_view mark, std::string_view opening, bool several, bool assigns);
+  Name tag();
   Name value_name();
   std::vector<Name> module_prefix();
   Path module_path();
   Path path(TokenKind kind, std::string_view what);
   Path constructor_path();
+  ModuleExpr* extended_module_path();
+  Path extended_path(std::string_view what);
   [[nodiscard]] bool at_signed_number() const;
   Literal literal();
   std::string string_literal();
+
+  // parse_types.cpp
   const TypeExpr* type();
   const TypeExpr* arrow_type();
   std::vector<const TypeExpr*> type_factors();
   const TypeExpr* applied_type();
   Name type_variable();
+  std::vector<Name> type_names();
   SchemeExpr scheme();
+  Label type_label();
+  const TypeExpr* variant_type();
+  MemberSyntax tag_member();
+  const TypeExpr* object_type();
+  const TypeExpr* package_type();
+  Item* type_item();
+  Item* extension_item(Span start, std::vector<ParameterSyntax> parameters);
+  Item* exception_item();
+  ParameterSyntax type_parameter();
+  std::vector<ParameterSyntax> type_parameters();
+  void type_definition(TypeSyntax& result);
+  [[nodiscard]] bool at_constructors() const;
+  ConstructorSyntax constructor_declaration();
+  std::vector<LabelSyntax> label_declarations();
 
   // parse_patterns.cpp
   Pattern* pattern();
@@ -78,6 +106,14 @@ class Parser {
   Pattern* record_pattern(const Token& opening);
   Pattern* cons_pattern(Pattern* head, Pattern* tail, Span span);
 
+  struct Parameter {
+    Pattern* pattern = nullptr;
+    Label label = {};
+    Expr* fallback = nullptr;
+  };
+  [[nodiscard]] bool at_parameter() const;
+  Parameter parameter();
+
   // parse_expressions.cpp
   static Level level_of(const Token& token);
   Expr* sequence();
@@ -88,39 +124,68 @@ class Parser {
   Expr* operand();
   Expr* negation();
   Expr* application();
+  Apply arguments();
+  [[nodiscard]] bool at_argument() const { return at_simple() || at(TokenKind::Label) || at("~") || at("?"); }
   [[nodiscard]] bool at_simple() const;
   [[nodiscard]] bool at_expression() const;
   Expr* simple();
+  Expr* indexing(Expr* target, std::vector<Name> modules, std::string_view mark);
   Expr* atom();
   Expr* named();
   Expr* parenthesised();
   Expr* annotated(Expr* inner);
   std::vector<Expr*> elements(std::string_view closing);
   Expr* record();
+
+  // parse_control.cpp
   Expr* local();
   Expr* local_body(Item* item, Span start);
   Expr* binding_operators();
   Expr* conditional();
   Expr* match();
   Expr* loop();
+  Clause clause_after(Pattern* left);
   Clauses clauses();
   Expr* function_body(std::string_view separator);
 
   // parse_items.cpp
   std::vector<Item*> items();
+  Item* structure_item(bool separated);
   Item* item();
   Item* let_item();
   Binding binding();
-  Item* type_item();
-  TypeSyntax type_declaration();
-  std::vector<Name> type_parameters();
-  ConstructorSyntax constructor_declaration();
-  std::vector<LabelSyntax> label_declarations();
-  Item* exception_item();
   Item* external_item();
+
+  // parse_modules.cpp
+  Name module_name();
   Item* module_item();
+  Item* signature_item();
   Item* open_item();
-  ModuleExpr module_expression();
+  FunctorParameter functor_parameter();
+  ModuleExpr* module_definition(std::string_view separator);
+  ModuleExpr* module_expression();
+  ModuleExpr* module_atom();
+  ModuleExpr* module_in_brackets(const Token& opening);
+  Expr* package();
+  std::vector<Item*> specifications();
+  Item* specification();
+  Item* module_specification();
+  const SignatureExpr* functor_signature(std::string_view separator);
+  const SignatureExpr* signature();
+  const SignatureExpr* signature_atom();
+  Refinement refinement();
+
+  // parse_classes.cpp
+  Item* class_item(bool specified);
+  ClassExpr* class_definition(std::string_view separator);
+  ClassExpr* class_expression();
+  ClassExpr* class_named();
+  ClassExpr* class_structure(bool typed);
+  ClassField class_field(bool typed);
+  void class_member(ClassField& field, bool typed);
+  [[nodiscard]] bool at_class_arrow() const;
+  ClassExpr* class_type();
+  Expr* override_expression();
 
   Tokens input_;
   Forest& forest_;

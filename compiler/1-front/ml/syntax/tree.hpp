@@ -8,6 +8,7 @@
 #include <string>
 #include <string_view>
 #include <tuple>
+#include <utility>
 #include <vector>
 
 #include "verifier/source/diagnostic.hpp"
@@ -18,6 +19,7 @@ using tal::Span;
 using Name = std::string_view;
 
 struct Ty;
+struct Declaration;
 struct Value;
 struct ConstructorInfo;
 struct LabelInfo;
@@ -25,12 +27,39 @@ struct Decision;
 struct Expr;
 struct FieldValue;
 struct Item;
+struct ModuleExpr;
+struct SignatureExpr;
+struct ClassExpr;
+struct Step;
+struct Package;
+struct ObjectPlan;
+struct Class;
+struct Method;
+struct MethodBody;
+class Parser;
+
+// Where a phrase starts, so that each application of a functor, and each heir of a class, can have its own copy.
+struct Origin {
+  Parser* parser = nullptr;
+  std::size_t token = 0;
+  std::size_t length = 0;
+  bool typed = false;  // whether inference has had this copy
+};
+
+// Of an argument. It has no name if there is none.
+struct Label {
+  Name name = {};
+  bool optional = false;
+  bool operator==(const Label&) const = default;
+};
 
 struct Path {
   Name name;
   Span span;
   std::vector<Name> modules = {};
-  bool in_library = false;  // made by the compiler, so no definition of the user's can capture it
+  bool in_library = false;        // made by the compiler, so no definition of the user's can capture it
+  bool indexes = false;           // the function that `a.(i)` or the like stands for
+  ModuleExpr* applied = nullptr;  // F(X), if that comes before the modules
 };
 
 struct Literal {
@@ -41,12 +70,26 @@ struct Literal {
   std::string text = {};
 };
 
+struct TypeExpr;
+
+// A tag, a method, or a constraint of a package type. Without a name, it is a type whose tags or methods are included.
+struct MemberSyntax {
+  Path path;
+  std::vector<const TypeExpr*> types = {};
+  bool constant = false;  // a tag that may stand without an argument
+};
+
 struct TypeExpr {
-  enum class Kind : std::uint8_t { Any, Variable, Arrow, Tuple, Named, Alias };
+  enum class Kind : std::uint8_t { Any, Variable, Arrow, Tuple, Named, Alias, Variant, Object, Class, Package, Poly };
+  enum class Bound : std::uint8_t { Exact, AtLeast, AtMost };
   Kind kind = Kind::Any;
   Span span;
   std::vector<const TypeExpr*> parts = {};
   Path path = {};  // also the name of a Variable or Alias
+  Label label = {};
+  std::vector<MemberSyntax> members = {};
+  Bound bound = Bound::Exact;
+  std::vector<Name> names = {};  // the variables of a Poly, or the tags that an AtMost must have
 };
 
 // 'a 'b. type
@@ -64,8 +107,13 @@ struct BindPattern      { Name name; Pattern* inner = nullptr; /* typed */ Value
 struct LiteralPattern   { Literal literal; std::int64_t last = 0; };  // integers and characters match up to `last`
 struct TuplePattern     { std::vector<Pattern*> parts; };
 struct ArrayPattern     { std::vector<Pattern*> parts; };
-struct ConstructPattern { Path path; Pattern* argument = nullptr;
-                          /* typed */ ConstructorInfo* constructor = nullptr; std::vector<Pattern*> fields = {}; };
+struct ConstructPattern { Path path; Pattern* argument = nullptr; std::vector<Name> type_names = {};
+                          /* typed */ ConstructorInfo* constructor = nullptr; std::vector<Pattern*> fields = {};
+                          std::vector<Ty*> hidden = {}; };  // the types that stand for its existential variables
+struct TagPattern       { Name tag; Pattern* argument = nullptr; };
+struct TagsPattern      { Path type; };  // #t, which inference replaces by alternatives
+struct UnpackPattern    { Name name; };  // (module M), which inference replaces by a variable
+struct ConvertPattern   { Pattern* inner; };  // made by inference, where the types are equal only by a GADT's equation
 struct LazyPattern      { Pattern* inner; };
 struct FieldPattern     { Path path; Pattern* pattern; /* typed */ const LabelInfo* label = nullptr; };
 struct RecordPattern    { std::vector<FieldPattern> fields; };
@@ -77,7 +125,8 @@ struct ExceptionPattern { Pattern* inner; };
 
 struct Pattern {
   boost::variant2::variant<AnyPattern, BindPattern, LiteralPattern, TuplePattern, ArrayPattern, ConstructPattern,
-                           LazyPattern, RecordPattern, OrPattern, TypedPattern, OpenPattern, ExceptionPattern>
+                           LazyPattern, RecordPattern, OrPattern, TypedPattern, OpenPattern, ExceptionPattern,
+                           TagPattern, TagsPattern, UnpackPattern, ConvertPattern>
       form;
   Span span;
   // typed
@@ -90,6 +139,8 @@ struct Clause {
   Expr* body = nullptr;
   // typed
   std::vector<Value*> bound = {};
+  std::vector<std::pair<Name, Declaration*>> types = {};
+  bool opens = false;  // whether the pattern brings types or equations into scope
 };
 
 struct Clauses {
@@ -105,24 +156,30 @@ struct Binding {
   Span span;
   std::optional<SchemeExpr> scheme = {};
   std::optional<std::string> export_name = {};
+  std::vector<std::pair<Name, Ty*>> named = {};  // the type parameters of the class that this constructs
   // typed
-  std::vector<Ty*> variables = {};             // what the value is abstracted over
-  std::vector<const FieldValue*> fields = {};  // of the records that a recursive value is built from, outermost first
+  std::vector<Ty*> variables = {};      // what the value is abstracted over
+  std::vector<const Expr*> knots = {};  // the fields of a recursive value that are filled in afterwards
 
   [[nodiscard]] const Clause& clause() const { return clauses.list.front(); }
 };
 
 // clang-format off
 struct Variable  { Path path; /* typed */ Value* value = nullptr; std::vector<Ty*> arguments = {}; };
-struct Apply     { Expr* function; std::vector<Expr*> arguments; };
-struct Function  { Clauses clauses; };
-struct Local     { Item* item; Expr* body; };  // let, let open, let module, let exception, fun (type a)
+// Inference puts the arguments in the order of the function's type, with null for those that are still to come.
+struct Apply     { Expr* function; std::vector<Expr*> arguments; std::vector<Label> labels = {}; };
+struct Function  { Clauses clauses; Label label = {}; Expr* fallback = nullptr; };  // for an absent optional argument
+// let, let open, let module, let exception
+struct Local     { Item* item; Expr* body; /* typed */ std::vector<Step*> steps = {}; };
+struct Abstract  { std::vector<Name> names; Expr* body; };  // fun (type a b)
 // `try` has no clauses for values.
 struct Match     { Expr* subject; Clauses values; Clauses handlers = {}; };
 struct Tuple     { std::vector<Expr*> parts; };  // () has none
 struct Array     { std::vector<Expr*> parts; };
 struct Construct { Path path; Expr* argument = nullptr;
-                   /* typed */ ConstructorInfo* constructor = nullptr; std::vector<Expr*> fields = {}; };
+                   /* typed */ ConstructorInfo* constructor = nullptr; std::vector<Expr*> fields = {};
+                   std::vector<Ty*> hidden = {}; std::vector<bool> knots = {}; };
+struct Tag       { Name tag; Expr* argument = nullptr; };
 struct FieldValue { Path path; Expr* value;
                    /* typed */ const LabelInfo* label = nullptr; std::vector<Ty*> variables = {}; bool knot = false; };
 struct Record    { std::vector<FieldValue> fields; Expr* base = nullptr; };
@@ -134,11 +191,23 @@ struct While     { Expr* test; Expr* body; };
 struct For       { Name name; Expr* first; Expr* last; bool upward; Expr* body; /* typed */ Value* counter = nullptr; };
 struct Annotated { Expr* inner; const TypeExpr* type; };
 struct Assert    { Expr* test; };
+struct Refuted   {};  // the `.` of a case that no value reaches
+// Inference also makes one, without written types, where two types are equal only by a GADT's equation.
+struct Coerce    { Expr* inner; const TypeExpr* from = nullptr; const TypeExpr* to = nullptr; };
+struct Pack      { ModuleExpr* module; /* typed */ std::vector<Step*> steps = {}; const Package* contents = nullptr; };
+struct Object    { ClassExpr* body; Class* owner = nullptr; /* typed */ ObjectPlan* plan = nullptr; };
+struct Send      { Expr* object; Name method;
+                   /* typed */ std::vector<Ty*> quantified = {}; std::vector<Ty*> arguments = {};
+                   const Method* own = nullptr; const MethodBody* inherited = nullptr; };  // if it is self's, or a parent's
+struct New       { Path path; };
+struct Override  { std::vector<FieldValue> fields; };  // {< x = e >}
+struct SetVariable { Path path; Expr* value; };        // x <- e, for an instance variable
 // clang-format on
 
 struct Expr {
   using Form = boost::variant2::variant<Literal, Variable, Apply, Function, Local, Match, Tuple, Array, Construct,
-                                        Record, GetField, SetField, If, Sequence, While, For, Annotated, Assert>;
+                                        Record, GetField, SetField, If, Sequence, While, For, Annotated, Assert,
+                                        Abstract, Tag, Refuted, Coerce, Pack, Object, Send, New, Override, SetVariable>;
   Form form;
   Span span;
   // typed
@@ -157,36 +226,139 @@ struct ConstructorSyntax {
   Span span;
   std::vector<const TypeExpr*> fields = {};
   std::vector<LabelSyntax> labels = {};  // of an inline record
+  const TypeExpr* result = nullptr;      // of a GADT's
+  std::optional<Path> alias = {};        // exception E = F
+};
+
+struct ParameterSyntax {
+  Name name;
+  Span span;
+  char variance = ' ';  // + or -
 };
 
 struct TypeSyntax {
+  enum class Shape : std::uint8_t { Abstract, Variant, Record, Extensible };
   Name name;
   Span span;
-  std::vector<Name> parameters;
+  std::vector<ParameterSyntax> parameters;
   const TypeExpr* manifest = nullptr;
+  Shape shape = Shape::Abstract;
+  bool is_private = false;
   std::vector<ConstructorSyntax> constructors = {};
   std::vector<LabelSyntax> labels = {};
+  std::vector<std::pair<const TypeExpr*, const TypeExpr*>> constraints = {};
 };
 
-// A structure, or the name of one.
+// A generative functor's has no signature.
+struct FunctorParameter {
+  Name name = {};
+  const SignatureExpr* signature = nullptr;
+};
+
 struct ModuleExpr {
-  std::optional<Path> path;
+  enum class Kind : std::uint8_t { Named, Structure, Functor, Apply, Sealed, Unpack };
+  Kind kind = Kind::Named;
+  Span span;
+  Path path = {};
   std::vector<Item*> items = {};
+  FunctorParameter parameter = {};
+  ModuleExpr* body = nullptr;      // also what is applied or sealed
+  ModuleExpr* argument = nullptr;  // null for ()
+  const SignatureExpr* signature = nullptr;
+  Expr* package = nullptr;
+  Origin origin = {};  // of the package
 };
 
+// What follows `with`: one of `type`, `module` and `signature` is given.
+struct Refinement {
+  Path path;
+  bool destructive = false;
+  std::optional<TypeSyntax> type = {};
+  ModuleExpr* module = nullptr;
+  const SignatureExpr* signature = nullptr;
+};
+
+struct SignatureExpr {
+  enum class Kind : std::uint8_t { Named, Items, Functor, Refined, TypeOf };
+  Kind kind = Kind::Named;
+  Span span;
+  Path path = {};
+  std::vector<Item*> items = {};
+  FunctorParameter parameter = {};
+  const SignatureExpr* body = nullptr;
+  std::vector<Refinement> refinements = {};
+  ModuleExpr* module = nullptr;
+};
+
+struct ClassField {
+  enum class Kind : std::uint8_t { Inherit, Variable, Method, Constraint, Initializer };
+  Kind kind = Kind::Inherit;
+  Span span;
+  Name name = {};  // also the name that a parent is given
+  bool writable = false;
+  bool is_private = false;
+  bool is_virtual = false;
+  bool overrides = false;  // written with !
+  SchemeExpr type = {};
+  const TypeExpr* other = nullptr;  // the right side of a constraint
+  Expr* value = nullptr;
+  ClassExpr* parent = nullptr;
+};
+
+// Also a class type, whose fields have no values and whose functions have only a parameter's type.
+struct ClassExpr {
+  enum class Kind : std::uint8_t { Named, Structure, Function, Apply, Local, Typed };
+  Kind kind = Kind::Named;
+  Span span;
+  Path path = {};
+  std::vector<const TypeExpr*> types = {};  // the arguments of a name; a class type's self or parameter
+  Pattern* pattern = nullptr;               // self, or the parameter
+  Label label = {};
+  Expr* fallback = nullptr;
+  std::vector<ClassField> fields = {};
+  Apply call = {};  // without its function
+  Item* item = nullptr;
+  ClassExpr* body = nullptr;
+  ClassExpr* annotation = nullptr;
+};
+
+struct ClassSyntax {
+  Name name;
+  Span span;
+  bool is_virtual = false;
+  std::vector<ParameterSyntax> parameters = {};
+  ClassExpr* body = nullptr;
+  Origin origin = {};  // of what follows the name
+};
+
+// A signature has the same items as a structure, but for LetItem.
 // clang-format off
 struct LetItem       { bool recursive; std::vector<Binding> bindings; };
-struct TypeItem      { bool recursive; std::vector<TypeSyntax> types; };
-struct AbstractItem  { std::vector<Name> names; };  // (type a b)
-struct ExceptionItem { ConstructorSyntax constructor; std::optional<Path> alias = {}; };
+struct TypeItem      { bool recursive; std::vector<TypeSyntax> types; bool destructive = false; };
+// `exception` extends exn, and has no path.
+struct ExtensionItem { std::optional<Path> type; std::vector<ParameterSyntax> parameters;
+                       std::vector<ConstructorSyntax> constructors; bool is_private = false; };
 struct ExternalItem  { Name name; const TypeExpr* type; std::string target; };
-struct ModuleItem    { Name name; ModuleExpr module; };
-struct OpenItem      { ModuleExpr module; bool include = false; };
+struct ValueItem     { Name name; const TypeExpr* type; };
+struct ModuleItem    { Name name; ModuleExpr* module; const SignatureExpr* signature = nullptr; bool destructive = false; };
+struct SignatureItem { Name name; const SignatureExpr* signature; bool destructive = false; };  // null if abstract
+struct OpenItem      { ModuleExpr* module; bool include = false; const SignatureExpr* signature = nullptr; };
+struct ClassItem     { std::vector<ClassSyntax> classes; bool only_types = false; };
 // clang-format on
 
 struct Item {
-  boost::variant2::variant<LetItem, TypeItem, AbstractItem, ExceptionItem, ExternalItem, ModuleItem, OpenItem> form;
+  boost::variant2::variant<LetItem, TypeItem, ExtensionItem, ExternalItem, ValueItem, ModuleItem, SignatureItem,
+                           OpenItem, ClassItem>
+      form;
   Span span;
+  Origin origin = {};
+};
+
+// `# 3 "words.mll"`: what the next line is to be called.
+struct LineDirective {
+  std::uint32_t offset = 0;  // of that line
+  std::uint32_t line = 0;
+  std::string file;
 };
 
 // The node's form if it is a T, or null.
@@ -227,16 +399,24 @@ class Forest {
   }
   Item* let(Pattern* left, Expr* value, Span span) { return item(LetItem{false, {{{{{left}}}, value, span}}}, span); }
 
+  Expr* construct(Name name, Expr* argument, Span span) {
+    return expr(Construct{{name, span, {"Builtin"}, true}, argument}, span);
+  }
+  ModuleExpr* module_named(const Path& path) { return keep(ModuleExpr{ModuleExpr::Kind::Named, path.span, path}); }
+
+  std::vector<LineDirective> directives;
+
  private:
-  std::tuple<std::deque<Expr>, std::deque<Pattern>, std::deque<TypeExpr>, std::deque<Item>, std::deque<std::string>>
+  std::tuple<std::deque<Expr>, std::deque<Pattern>, std::deque<TypeExpr>, std::deque<Item>, std::deque<std::string>,
+             std::deque<ModuleExpr>, std::deque<SignatureExpr>, std::deque<ClassExpr>>
       nodes_;
 };
 
 // Without the annotations around it.
 inline const Expr& bare(const Expr& expr) {
   if (const auto* annotated = as<Annotated>(expr)) return bare(*annotated->inner);
-  const auto* local = as<Local>(expr);
-  return local != nullptr && as<AbstractItem>(*local->item) != nullptr ? bare(*local->body) : expr;
+  const auto* abstract = as<Abstract>(expr);
+  return abstract != nullptr ? bare(*abstract->body) : expr;
 }
 
 inline const Pattern& bare(const Pattern& pattern) {

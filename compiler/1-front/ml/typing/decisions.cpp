@@ -22,12 +22,12 @@ struct Obligation {
   const Pattern* pattern;
 };
 
-struct Row {
+struct MatchRow {
   std::size_t clause = 0;
   std::vector<Obligation> obligations = {};
   std::vector<Capture> captures = {};
 };
-using Rows = std::vector<const Row*>;
+using Rows = std::vector<const MatchRow*>;
 
 // What is known of a place on the way to a node.
 struct Fact {
@@ -37,10 +37,21 @@ struct Fact {
 
 struct OverBudget {};
 
+// A constructor, or a tag.
+using Case = std::pair<const ConstructorInfo*, Name>;
+
+Case case_of(const Pattern& pattern) {
+  if (const auto* construct = as<ConstructPattern>(pattern)) return {&root_of(*construct->constructor), {}};
+  const auto* tag = as<TagPattern>(pattern);
+  return {nullptr, tag != nullptr ? tag->tag : Name()};
+}
+
 std::span<Pattern* const> subpatterns(const Pattern& pattern) {
   if (const auto* construct = as<ConstructPattern>(pattern)) return construct->fields;
   if (const auto* array = as<ArrayPattern>(pattern)) return array->parts;
   if (const auto* lazy = as<LazyPattern>(pattern)) return {&lazy->inner, 1};
+  if (const auto* convert = as<ConvertPattern>(pattern)) return {&convert->inner, 1};
+  if (const auto* tag = as<TagPattern>(pattern); tag != nullptr && tag->argument != nullptr) return {&tag->argument, 1};
   return {};
 }
 
@@ -72,14 +83,14 @@ std::string show_other_literal(const DecisionNode& node) {
 
 class TreeBuilder {
  public:
-  TreeBuilder(const Clauses& clauses, Decision& out, std::size_t budget)
-      : clauses_(clauses), out_(out), budget_(budget) {}
+  TreeBuilder(TypeGraph& types, const Clauses& clauses, Decision& out, std::size_t budget)
+      : types_(types), clauses_(clauses), out_(out), budget_(budget) {}
 
   void run(std::size_t first, std::size_t end) {
     out_.places.emplace_back();
     Rows rows;
     for (std::size_t clause = first; clause < end; ++clause) {
-      Row& row = rows_.emplace_back(Row{clause});
+      MatchRow& row = rows_.emplace_back(MatchRow{clause});
       add(row, PlaceId{}, *clauses_.list[clause].pattern);
       rows.push_back(&row);
     }
@@ -87,9 +98,15 @@ class TreeBuilder {
   }
 
   std::optional<std::string> missing;
+  bool heeds_guards = true;
+
+  bool lacks_present_tag(const DecisionNode& node) {
+    return std::ranges::any_of(types_.head(node.type)->row->members,
+                               [&](const Member& tag) { return tag.present && !has_tag(node, tag.name); });
+  }
 
  private:
-  PlaceId place(Place::Step step, PlaceId parent, std::size_t position, const ConstructorInfo* under = nullptr) {
+  PlaceId place(Place::Step step, PlaceId parent, std::size_t position, const Case& under = {}) {
     const auto fresh = static_cast<PlaceId>(out_.places.size());
     const auto [entry, added] = places_.try_emplace({parent, position, under}, fresh);
     if (added) out_.places.push_back({step, parent, static_cast<std::uint32_t>(position)});
@@ -97,7 +114,7 @@ class TreeBuilder {
   }
 
   // Takes apart at once whatever needs no test.
-  void add(Row& row, PlaceId at, const Pattern& written) {
+  void add(MatchRow& row, PlaceId at, const Pattern& written) {
     const Pattern& pattern = bare(written);
     if (const auto* bind = as<BindPattern>(pattern)) {
       row.captures.push_back({&pattern, at});
@@ -119,11 +136,17 @@ class TreeBuilder {
     }
   }
 
-  Row& without(const Row& row, const Obligation& met) {
+  MatchRow& without(const MatchRow& row, const Obligation& met) {
     spend(row.obligations.size() / 16);
-    Row& rest = rows_.emplace_back(row);
+    MatchRow& rest = rows_.emplace_back(row);
     rest.obligations.erase(rest.obligations.begin() + (&met - row.obligations.data()));
     return rest;
+  }
+
+  // Moves what has been added in the stead of an obligation to where that stood, so that tests go from left to right.
+  static void keep_order(MatchRow& rest, const MatchRow& row, const Obligation& met) {
+    std::rotate(rest.obligations.begin() + (&met - row.obligations.data()),
+                rest.obligations.begin() + std::ssize(row.obligations) - 1, rest.obligations.end());
   }
 
   void spend(std::size_t amount) {
@@ -138,14 +161,15 @@ class TreeBuilder {
   }
 
   // Makes a row of each alternative that has a say about the place.
-  void split(const Row& row, PlaceId at, Rows& out) {
+  void split(const MatchRow& row, PlaceId at, Rows& out) {
     for (const Obligation& obligation : row.obligations) {
       const auto* choice = as<OrPattern>(*obligation.pattern);
       if (choice == nullptr || !within(at, obligation.place)) continue;
       spend(1);
       for (const Pattern* alternative : {choice->left, choice->right}) {
-        Row& copy = without(row, obligation);
+        MatchRow& copy = without(row, obligation);
         add(copy, obligation.place, *alternative);
+        keep_order(copy, row, obligation);
         split(copy, at, out);
       }
       return;
@@ -158,7 +182,7 @@ class TreeBuilder {
     while (!rows.empty() && !rows[0]->obligations.empty()) {
       const Obligation next = rows[0]->obligations[0];
       Rows expanded;
-      for (const Row* row : rows) split(*row, next.place, expanded);
+      for (const MatchRow* row : rows) split(*row, next.place, expanded);
       if (as<OrPattern>(*next.pattern) == nullptr) return test(next, expanded);
       rows = std::move(expanded);
     }
@@ -168,14 +192,14 @@ class TreeBuilder {
       return &node;
     }
     node = {Test::Succeed, {}, {}, nullptr, rows[0]->clause, rows[0]->captures};
-    if (clauses_.list[node.clause].guard == nullptr) return &node;
+    if (clauses_.list[node.clause].guard == nullptr || !heeds_guards) return &node;
     // A guard that fails rules out the clause's other alternatives too.
-    std::erase_if(rows, [&](const Row* row) { return row->clause == node.clause; });
+    std::erase_if(rows, [&](const MatchRow* row) { return row->clause == node.clause; });
     node.otherwise = build(std::move(rows));
     return &node;
   }
 
-  static const Obligation* obligation_at(const Row& row, PlaceId at) {
+  static const Obligation* obligation_at(const MatchRow& row, PlaceId at) {
     const auto found = std::ranges::find(row.obligations, at, &Obligation::place);
     return found == row.obligations.end() ? nullptr : &*found;
   }
@@ -211,23 +235,23 @@ class TreeBuilder {
   }
 
   Targets distinct_branches(DecisionNode& node, const std::vector<const Pattern*>& patterns) {
-    std::map<std::tuple<const ConstructorInfo*, std::size_t, double, std::string_view>, std::size_t> known;
+    std::map<std::tuple<Case, std::size_t, double, std::string_view>, std::size_t> known;
     Targets targets;
     for (const Pattern* pattern : patterns) {
-      const auto* construct = as<ConstructPattern>(*pattern);
+      const Case own = case_of(*pattern);
       const auto* literal = as<LiteralPattern>(*pattern);
       const std::size_t width = subpatterns(*pattern).size();
-      Branch branch{construct != nullptr ? construct->constructor : nullptr,
-                    literal != nullptr ? &literal->literal : nullptr};
-      const auto [entry, added] =
-          known.try_emplace({branch.constructor, width, literal != nullptr ? literal->literal.real : 0,
-                             literal != nullptr ? std::string_view(literal->literal.text) : ""},
-                            node.branches.size());
+      Branch branch{own.first, literal != nullptr ? &literal->literal : nullptr};
+      const auto [entry, added] = known.try_emplace({own, width, literal != nullptr ? literal->literal.real : 0,
+                                                     literal != nullptr ? std::string_view(literal->literal.text) : ""},
+                                                    node.branches.size());
       targets[pattern] = {entry->second, entry->second + 1};
+      if (!added) node.branches[entry->second].patterns.push_back(pattern);
       if (!added) continue;
+      branch.patterns = {pattern};
       branch.first = branch.last = static_cast<std::int64_t>(width);
       const Place::Step step = node.test == Test::Length ? Place::Step::Element : Place::Step::Given;
-      for (std::size_t i = 0; i < width; ++i) branch.parts.push_back(place(step, node.place, i, branch.constructor));
+      for (std::size_t i = 0; i < width; ++i) branch.parts.push_back(place(step, node.place, i, own));
       node.branches.push_back(std::move(branch));
     }
     return targets;
@@ -235,35 +259,93 @@ class TreeBuilder {
 
   static Test test_for(const Pattern& pattern) {
     if (as<ConstructPattern>(pattern) != nullptr) return Test::Constructor;
+    if (as<TagPattern>(pattern) != nullptr) return Test::Tag;
+    if (as<ConvertPattern>(pattern) != nullptr) return Test::Convert;
     if (as<ArrayPattern>(pattern) != nullptr) return Test::Length;
     if (as<LazyPattern>(pattern) != nullptr) return Test::Force;
     const Literal::Kind kind = as<LiteralPattern>(pattern)->literal.kind;
     return kind == Literal::Kind::Float || kind == Literal::Kind::String ? Test::Literal : Test::Integer;
   }
 
-  static bool exhaustive(const DecisionNode& node) {
-    if (node.test == Test::Force) return true;
+  static bool has_tag(const DecisionNode& node, Name name) {
+    return std::ranges::any_of(node.branches,
+                               [&](const Branch& one) { return case_of(*one.patterns[0]).second == name; });
+  }
+
+  // Whether two types might be equal, whatever their rigid and abstract parts stand for.
+  bool compatible(Ty* one, Ty* other, int depth = 0) {
+    one = types_.head(one);
+    other = types_.head(other);
+    const auto known = [](const Ty* type) {
+      const Declaration* named = type->declaration;
+      return type->form == Ty::Form::Arrow || type->form == Ty::Form::Tuple ||
+             (named != nullptr && (named->shape != Declaration::Shape::Abstract || named->primitive != Kind::None ||
+                                   (named->representation == nullptr && named->span.begin > 0)));
+    };
+    if (!known(one) || !known(other) || depth > 8) return true;
+    return one->form == other->form && one->declaration == other->declaration &&
+           std::ranges::equal(one->parts, other->parts, [&](Ty* a, Ty* b) { return compatible(a, b, depth + 1); });
+  }
+
+  bool may_have(Ty* type, const ConstructorInfo& constructor) {
+    return !constructor.general || types_.head(type)->declaration != constructor.owner ||
+           compatible(type, constructor.result);
+  }
+
+  // An example of a value for which the node has no branch, if there can be one.
+  std::optional<std::string> other_case(const DecisionNode& node) {
+    if (node.test == Test::Constructor && !node.branches[0].constructor->owner->extensible()) {
+      const auto lacking = [&](const ConstructorInfo* one) {
+        return std::ranges::count(node.branches, one, &Branch::constructor) == 0 && may_have(node.type, *one);
+      };
+      if (std::ranges::none_of(node.branches[0].constructor->owner->constructors, lacking)) return std::nullopt;
+    }
+    if (node.test != Test::Tag) return "_";
+    const Ty* type = types_.head(node.type);
+    for (const Member& tag : type->row->members) {
+      if (!has_tag(node, tag.name)) return fmt::format("`{}{}", tag.name, tag.constant ? "" : " _");
+    }
+    return type->row->closed ? std::nullopt : std::optional<std::string>("`AnyOtherTag");
+  }
+
+  static bool can_share(const Branch& one, const Branch& other) {
+    const auto plain = [](const Branch& branch) {
+      return branch.constructor == nullptr || !branch.constructor->general;
+    };
+    return plain(one) && plain(other);
+  }
+
+  static bool same_row(const MatchRow* one, const MatchRow* other) {
+    const auto same = [](const auto& left, const auto& right) {
+      return left.place == right.place && left.pattern == right.pattern;
+    };
+    return one->clause == other->clause && std::ranges::equal(one->obligations, other->obligations, same) &&
+           std::ranges::equal(one->captures, other->captures, same);
+  }
+
+  bool exhaustive(const DecisionNode& node) {
+    if (node.test == Test::Force || node.test == Test::Convert) return true;
     const Branch& one = node.branches[0];
     if (node.test == Test::Constructor) return node.branches.size() == one.constructor->owner->constructors.size();
+    if (node.test == Test::Tag) return !other_case(node);
     return node.test == Test::Integer && one.literal->kind == Literal::Kind::Char &&
            first_without_branch(node, 0) > 255;
   }
 
   const DecisionNode* test(const Obligation& subject, const Rows& rows) {
     DecisionNode& node = out_.nodes.emplace_back(DecisionNode{test_for(*subject.pattern), subject.place});
-    if (const auto* lazy = as<LazyPattern>(*subject.pattern)) {
-      node.forced = lazy->inner->type;
-      out_.forces = true;
-    }
+    node.type = subject.pattern->type;
+    if (node.test == Test::Force || node.test == Test::Convert) node.forced = subpatterns(*subject.pattern)[0]->type;
+    out_.forces = out_.forces || node.test == Test::Force;
     std::vector<const Pattern*> patterns;
-    for (const Row* row : rows) {
+    for (const MatchRow* row : rows) {
       if (const Obligation* obligation = obligation_at(*row, node.place)) patterns.push_back(obligation->pattern);
     }
     Targets targets =
         node.test == Test::Integer ? interval_branches(node, patterns) : distinct_branches(node, patterns);
     std::vector<Rows> taken(node.branches.size());
     Rows others;
-    for (const Row* row : rows) {
+    for (const MatchRow* row : rows) {
       const Obligation* obligation = obligation_at(*row, node.place);
       if (obligation == nullptr) {
         for (Rows& list : taken) list.push_back(row);
@@ -271,17 +353,28 @@ class TreeBuilder {
         continue;
       }
       const auto [from, to] = targets[obligation->pattern];
-      Row& rest = without(*row, *obligation);
+      MatchRow& rest = without(*row, *obligation);
       const std::span<Pattern* const> parts = subpatterns(*obligation->pattern);
       for (std::size_t i = 0; i < parts.size(); ++i) add(rest, node.branches[from].parts[i], *parts[i]);
+      keep_order(rest, *row, *obligation);
       for (std::size_t i = from; i < to; ++i) taken[i].push_back(&rest);
     }
     // The other cases come first, since their examples are the simplest.
     facts_[node.place] = {&node, nullptr};
-    if (!exhaustive(node)) node.otherwise = build(std::move(others));
+    if (!exhaustive(node)) {
+      const bool unreachable = !missing && !other_case(node);
+      node.otherwise = build(std::move(others));
+      if (unreachable) missing.reset();
+    }
     for (std::size_t i = 0; i < taken.size(); ++i) {
       facts_[node.place] = {&node, &node.branches[i]};
-      node.branches[i].next = build(std::move(taken[i]));
+      // Alternatives that leave the same rows lead to the same node, which keeps wide or-patterns small.
+      constexpr std::size_t farthest = 8;
+      for (std::size_t j = i; j-- > 0 && j + farthest >= i && node.branches[i].next == nullptr;) {
+        if (can_share(node.branches[i], node.branches[j]) && std::ranges::equal(taken[i], taken[j], same_row))
+          node.branches[i].next = node.branches[j].next;
+      }
+      if (node.branches[i].next == nullptr) node.branches[i].next = build(taken[i]);
     }
     facts_.erase(node.place);
     return &node;
@@ -310,6 +403,13 @@ class TreeBuilder {
   std::string tested_example(const Fact& fact, bool nested) {
     const DecisionNode& node = *fact.node;
     if (node.test == Test::Constructor) return constructor_example(fact, nested);
+    if (node.test == Test::Convert) return example(fact.branch->parts[0], nested);
+    if (node.test == Test::Tag) {
+      if (fact.branch == nullptr) return other_case(node).value_or("_");
+      const std::string text = fmt::format("`{}", case_of(*fact.branch->patterns[0]).second);
+      if (fact.branch->parts.empty()) return text;
+      return fmt::format(fmt::runtime(nested ? "({} {})" : "{} {}"), text, example(fact.branch->parts[0], true));
+    }
     if (node.test == Test::Force) {
       const std::string text = "lazy " + example(fact.branch->parts[0], true);
       return nested ? "(" + text + ")" : text;
@@ -335,7 +435,8 @@ class TreeBuilder {
     const std::vector<Branch>& branches = fact.node->branches;
     const ConstructorInfo* constructor = fact.branch != nullptr ? fact.branch->constructor : nullptr;
     for (const ConstructorInfo* other : branches[0].constructor->owner->constructors) {
-      if (constructor == nullptr && std::ranges::find(branches, other, &Branch::constructor) == branches.end())
+      if (constructor == nullptr && std::ranges::find(branches, other, &Branch::constructor) == branches.end() &&
+          may_have(fact.node->type, *other))
         constructor = other;
     }
     if (constructor == nullptr) return "_";
@@ -351,28 +452,29 @@ class TreeBuilder {
     return nested ? "(" + text + ")" : text;
   }
 
+  TypeGraph& types_;
   const Clauses& clauses_;
   Decision& out_;
   std::size_t budget_;
-  std::deque<Row> rows_;
-  std::map<std::tuple<PlaceId, std::size_t, const ConstructorInfo*>, PlaceId> places_;
+  std::deque<MatchRow> rows_;
+  std::map<std::tuple<PlaceId, std::size_t, Case>, PlaceId> places_;
   std::map<PlaceId, const Pattern*> shapes_;
   std::map<PlaceId, Fact> facts_;
 };
 
 // A tree can be exponential in its clauses. Past a budget, each half of them gets a tree of its own.
 // Gives an example of what the trees miss.
-std::optional<std::string> build_trees(Clauses& clauses, std::size_t first, std::size_t end,
+std::optional<std::string> build_trees(TypeGraph& types, Clauses& clauses, std::size_t first, std::size_t end,
                                        std::deque<Decision>& store) {
   const std::size_t count = end - first;
   Decision decision;
-  TreeBuilder builder(clauses, decision, count == 1 ? 200'000 : 5'000 + 40 * count);
+  TreeBuilder builder(types, clauses, decision, count == 1 ? 200'000 : 5'000 + 40 * count);
   try {
     builder.run(first, end);
   } catch (const OverBudget&) {
     if (count == 1) reject(clauses.list[first].pattern->span, "this pattern has too many alternatives", "Limit");
-    build_trees(clauses, first, first + count / 2, store);
-    return build_trees(clauses, first + count / 2, end, store);
+    build_trees(types, clauses, first, first + count / 2, store);
+    return build_trees(types, clauses, first + count / 2, end, store);
   }
   clauses.trees.push_back(&store.emplace_back(std::move(decision)));
   return builder.missing;
@@ -387,10 +489,41 @@ bool needs_no_tree(const Clause& clause) {
 
 }  // namespace
 
-void decide(Clauses& clauses, std::optional<Span> whole, std::deque<Decision>& store,
+std::vector<Ty*> rows_to_close(TypeGraph& types, const Clauses& clauses) {
+  Decision decision;
+  TreeBuilder builder(types, clauses, decision, 200'000 + 40 * clauses.list.size());
+  builder.heeds_guards = false;
+  try {
+    builder.run(0, clauses.list.size());
+  } catch (const OverBudget&) {
+    return {};
+  }
+  // Whether some value reaches no case, even if every variant type that is tested were closed.
+  std::map<const DecisionNode*, bool> known;
+  const auto fails = [&](const auto& self, const DecisionNode* node) -> bool {
+    if (node == nullptr || node->test == Test::Fail) return node != nullptr;
+    if (const auto found = known.find(node); found != known.end()) return found->second;
+    const bool partial = node->test != Test::Tag || builder.lacks_present_tag(*node);
+    return known[node] = (partial && self(self, node->otherwise)) ||
+                         std::ranges::any_of(node->branches, [&](const Branch& one) { return self(self, one.next); });
+  };
+  std::vector<Ty*> rows;
+  std::set<const DecisionNode*> seen;
+  for (std::vector pending{decision.root}; !pending.empty();) {
+    const DecisionNode* node = pending.back();
+    pending.pop_back();
+    if (!seen.insert(node).second) continue;
+    for (const Branch& branch : node->branches) pending.push_back(branch.next);
+    if (node->otherwise != nullptr && node->test != Test::Tag) pending.push_back(node->otherwise);
+    if (node->test == Test::Tag && fails(fails, node->otherwise)) rows.push_back(node->type);
+  }
+  return rows;
+}
+
+void decide(TypeGraph& types, Clauses& clauses, std::optional<Span> whole, std::deque<Decision>& store,
             std::vector<tal::Diagnostic>& warnings) {
   if (clauses.list.size() == 1 && needs_no_tree(clauses.list[0])) return;
-  const std::optional<std::string> missing = build_trees(clauses, 0, clauses.list.size(), store);
+  const std::optional<std::string> missing = build_trees(types, clauses, 0, clauses.list.size(), store);
   clauses.pure = !missing && std::ranges::none_of(clauses.trees, &Decision::forces);
   if (missing && whole && clauses.trees.size() == 1) {
     std::string message = "this match is not exhaustive: it has no case for " + *missing;
@@ -406,7 +539,7 @@ void decide(Clauses& clauses, std::optional<Span> whole, std::deque<Decision>& s
     }
   }
   for (std::size_t i = 0; i < used.size(); ++i) {
-    if (!used[i])
+    if (!used[i] && (clauses.list[i].body == nullptr || as<Refuted>(*clauses.list[i].body) == nullptr))
       warnings.push_back({clauses.list[i].pattern->span, "this case can never match", "Unused", {}, {}, {}, true});
   }
 }

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "compiler/1-front/ml/syntax/tree.hpp"
+#include "compiler/1-front/ml/typing/types.hpp"
 #include "verifier/source/diagnostic.hpp"
 
 namespace talc::ml {
@@ -35,23 +35,25 @@ struct Capture {
 struct DecisionNode;
 
 struct Branch {
-  ConstructorInfo* constructor = nullptr;
+  const ConstructorInfo* constructor = nullptr;  // the original, behind any signature
   const Literal* literal = nullptr;
   std::int64_t first = 0;  // an interval of integers or characters, or the length of an array
   std::int64_t last = 0;
   std::vector<PlaceId> parts = {};
   const DecisionNode* next = nullptr;
+  std::vector<const Pattern*> patterns = {};  // that lead here, if they are tags or constructors
 };
 
 struct DecisionNode {
-  enum class Test : std::uint8_t { Fail, Succeed, Constructor, Integer, Length, Literal, Force };
+  enum class Test : std::uint8_t { Fail, Succeed, Constructor, Tag, Integer, Length, Literal, Force, Convert };
   Test test = Test::Fail;
   PlaceId place{};
   std::vector<Branch> branches = {};
   const DecisionNode* otherwise = nullptr;  // null if the branches are exhaustive, or Succeed has no guard
   std::size_t clause = 0;                   // of Succeed
   std::vector<Capture> captures = {};
-  Ty* forced = nullptr;  // what Force gives, to its one branch
+  Ty* type = nullptr;    // of what is tested
+  Ty* forced = nullptr;  // what Force or Convert gives, to its one branch
 };
 
 struct Decision {
@@ -63,7 +65,10 @@ struct Decision {
 };
 
 // Fills in the trees of `clauses`, keeping them in `store`. Missing cases are reported at `whole`, if it is given.
-void decide(Clauses& clauses, std::optional<Span> whole, std::deque<Decision>& store,
+void decide(TypeGraph& types, Clauses& clauses, std::optional<Span> whole, std::deque<Decision>& store,
             std::vector<tal::Diagnostic>& warnings);
+
+// The open variant types that must be closed for the cases to be exhaustive.
+std::vector<Ty*> rows_to_close(TypeGraph& types, const Clauses& clauses);
 
 }  // namespace talc::ml

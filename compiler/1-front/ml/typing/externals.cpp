@@ -13,6 +13,7 @@ std::optional<External> external_named(const std::string& target) {
     std::optional<Operation> operation = {};
   };
   static constexpr auto rows = std::to_array<Row>({
+      {"%refused", Form::Refused},
       {"%identity", Form::Identity},
       {"%ignore", Form::Ignore},
       {"%raise", Form::Raise},

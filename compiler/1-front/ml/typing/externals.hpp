@@ -13,6 +13,7 @@ namespace talc::ml {
 struct External {
   enum class Form : std::uint8_t {
     Import,
+    Refused,  // `import` says why, should the program reach it
     Primitive,
     Derived,
     Negated,  // Derived, with the opposite answer

@@ -5,7 +5,6 @@
 #include <stdexcept>
 
 #include "compiler/1-front/ml/syntax/errors.hpp"
-#include "compiler/1-front/ml/syntax/parser.hpp"
 #include "compiler/1-front/ml/typing/inference.hpp"
 #include "compiler/1-front/ml/typing/library.hpp"
 
@@ -39,55 +38,47 @@ const LabelInfo* label_called(const Declaration& record, Name name) {
 
 }  // namespace
 
-const Scope* Inference::library_module(Name name) {
-  if (const auto known = library_.find(name); known != library_.end()) return known->second;
-  const auto files = library_files();
-  const auto file = std::ranges::find(files, name, &LibraryFile::module);
-  if (file == files.end()) return nullptr;
-  // Stdlib's contents lead on to Builtin's, and everything else sees both.
-  const Scope* outer = name == "Builtin" ? nullptr : name == "Stdlib" ? builtins_ : library_module("Stdlib");
-  Scope* scope = keep(outer != nullptr ? Scope(outer) : Scope());
-  Scope* exports = keep(name == "Stdlib" ? Scope(outer) : Scope());
-  library_[file->module] = exports;
-  const std::string prefix = outer == nullptr || name == "Stdlib" ? "" : fmt::format("{}.", name);
-  Context saved = std::exchange(context_, {scope, exports, prefix, file->module});
-  if (outer == nullptr) {
-    builtins_ = exports;
-    define("unit", keep(Declaration{"unit", {}, unit_}));
-  }
-  for (Item* next : Parser(sources_.add(file->path, file->text, true), forest_).file()) item(*next);
-  context_ = std::move(saved);
-  return exports;
-}
-
 // The module named by the first `length` parts of a path, of which the last is `path.name`.
-const Scope& Inference::module(const Path& path, std::size_t length) {
-  const Scope* scope = path.in_library ? nullptr : context_.scope;
+Module& Inference::module_named(const Path& path, std::size_t length) {
+  Module* found = path.applied != nullptr ? applied_path(*path.applied) : nullptr;
   for (std::size_t i = 0; i < length; ++i) {
     const Name name = i < path.modules.size() ? path.modules[i] : path.name;
-    const Scope* next = scope != nullptr ? scope->find<const Scope>(name) : nullptr;
-    const bool at_root = i == 0 || scope == library_module("Stdlib");
-    const bool permitted = path.in_library || !context_.library.empty() || !is_internal_module(name);
-    if (next == nullptr && at_root && permitted) next = library_module(name);
+    const Scope* scope = found != nullptr ? &found->contents : path.in_library ? nullptr : context_.scope;
+    const bool own = path.in_library || !context_.library.empty();
+    const bool at_root = found == nullptr || found == library_module("Stdlib");
+    Module* next = scope != nullptr ? scope->find<Module>(name) : nullptr;
+    if (next == nullptr && found == nullptr && !own) next = unit_named(name, path.span);
+    if (next == nullptr && at_root && (own || !is_internal_module(name))) next = library_module(name);
     if (next == nullptr) {
-      std::vector<std::string> known = scope != nullptr ? scope->names<const Scope>() : std::vector<std::string>();
+      std::vector<std::string> known = scope != nullptr ? scope->names<Module>() : std::vector<std::string>();
       for (const LibraryFile& file : library_files()) {
         if (at_root && !is_internal_module(file.module)) known.emplace_back(file.module);
       }
       reject_unknown("module", std::span(path.modules).first(i), name, path.span, known);
     }
-    scope = next;
+    if (next->functor != nullptr && i < path.modules.size())
+      reject_type(path.span, fmt::format("{} is a functor, so it has no parts until it is applied", name));
+    found = next;
   }
-  return *scope;
+  return *found;
 }
 
-const Scope& Inference::module(const Path& path) { return module(path, path.modules.size() + 1); }
+const Scope& Inference::scope_of(const Path& path) {
+  if (path.modules.empty() && path.applied == nullptr) return *context_.scope;
+  return module_named(path, path.modules.size()).contents;
+}
 
-const Scope& Inference::scope_of(const Path& path) { return module(path, path.modules.size()); }
+// Without forcing it. `a.(i)` means the library's function if the `Array` in scope has none.
+Value* Inference::find_value(const Path& path) {
+  const bool standard = path.indexes && (path.name == "get" || path.name == "set");
+  Value* found = scope_of(path).find<Value>(path.name);
+  if (found != nullptr || !standard) return found;
+  const bool bytes = path.modules[0] == "String" && path.name == "set";
+  return library_module(bytes ? "Bytes" : path.modules[0])->contents.find<Value>(path.name);
+}
 
 Value& Inference::value_named(const Path& path) {
-  const Scope& scope = scope_of(path);
-  if (Value* found = scope.find<Value>(path.name)) return force(*found);
+  if (Value* found = find_value(path)) return force(*found);
   const auto own = [&](const BindPattern* name) { return name != nullptr && name->name == path.name; };
   if (path.modules.empty() && std::ranges::any_of(context_.defining, own)) {
     throw tal::Rejected({path.span,
@@ -97,19 +88,25 @@ Value& Inference::value_named(const Path& path) {
                          {},
                          {"a definition that uses itself needs `let rec`"}});
   }
-  reject_unknown("value", path.modules, path.name, path.span, scope.names<Value>());
+  reject_unknown("value", path.modules, path.name, path.span, scope_of(path).names<Value>());
 }
 
 Value& Inference::force(Value& value) {
   if (value.type != nullptr) return value;
   Deferred& deferred = *value.deferred;
   if (!std::exchange(deferred.inferred, true)) {
-    Scope defined;
-    Context saved = std::exchange(context_, {&deferred.scope, &defined, {}, deferred.module});
+    Module defined;
+    const Setting level(types_.level, deferred.level);
+    const Setting context(context_, {.scope = &deferred.scope,
+                                     .module = &defined,
+                                     .library = deferred.module,
+                                     .checked = true,
+                                     .hypothetical = deferred.hypothetical,
+                                     .functions = deferred.functions});
+    deferred.item = &own_copy(*deferred.item);
     auto& let = *as<LetItem>(*deferred.item);
     declare(let, deferred.item->span);
     for (const Binding& binding : let.bindings) binding.clause().bound[0]->deferred = &deferred;
-    context_ = std::move(saved);
   }
   Value* inferred = deferred.scope.find<Value>(value.name);
   if (inferred == nullptr || inferred->deferred != &deferred) {
@@ -120,8 +117,7 @@ Value& Inference::force(Value& value) {
 
 Value& Inference::library_value(Name module, Name name) {
   Value& value = value_named({name, {}, {module}, true});
-  for (const auto& [type, operation] : demands_) TypeGraph::require(type, operation);
-  demands_.clear();
+  for (const auto& [type, operation] : std::exchange(demands_, {})) types_.require(type, operation);
   return value;
 }
 
@@ -129,17 +125,45 @@ ConstructorInfo& Inference::builtin_exception(Name name) const { return *builtin
 
 Declaration& Inference::type_named(const Path& path) { return found_in<Declaration>(scope_of(path), path, "type"); }
 
+Signature& Inference::signature_named(const Path& path) {
+  return found_in<Signature>(scope_of(path), path, "signature");
+}
+
+Class& Inference::class_named(const Path& path) { return found_in<Class>(scope_of(path), path, "class"); }
+
+// The first declaration with constructors or fields that the type expands to, or null.
+const Declaration* Inference::concrete(Ty* type) {
+  for (type = resolve(type);;) {
+    const Declaration* declaration = type->declaration;
+    if (type->form == Ty::Form::Rigid && type->equation != nullptr) {
+      type = resolve(type->equation);
+    } else if (declaration == nullptr || declaration->shape != Declaration::Shape::Abstract) {
+      return declaration;
+    } else if (declaration->manifest == nullptr) {
+      return nullptr;
+    } else {
+      type = types_.unfold(type, declaration->manifest);
+    }
+  }
+}
+
 // A type that is already known decides between constructors of one name, even those out of scope.
 ConstructorInfo& Inference::constructor_named(const Path& path, Ty* expected) {
   const Scope& scope = scope_of(path);
-  const Declaration* known = declaration_of(expected);
-  auto* found = scope.find<ConstructorInfo>(path.name, [&](const ConstructorInfo& one) { return one.owner == known; });
+  const Declaration* known = concrete(expected);
+  const Declaration* wanted = known != nullptr ? types_.refined(expected)->declaration : nullptr;
+  auto* found = scope.find<ConstructorInfo>(path.name, [&](const ConstructorInfo& one) {
+    return known == nullptr || one.owner == known || types_.head(one.result)->declaration == wanted;
+  });
   if (found == nullptr && known != nullptr && path.modules.empty()) {
     const auto member = std::ranges::find(known->constructors, path.name, &ConstructorInfo::name);
     if (member != known->constructors.end()) found = *member;
   }
   if (found == nullptr) found = &found_in<ConstructorInfo>(scope, path, "constructor");
-  if (found->owner->extensible && !std::exchange(found->named, true)) named_exceptions_.push_back(found);
+  ConstructorInfo* root = found;
+  while (root->original != nullptr) root = root->original;
+  if (root->owner->extensible() && !context_.hypothetical && !std::exchange(root->named, true))
+    named_extensions_.push_back(root);
   return *found;
 }
 
@@ -148,7 +172,7 @@ const Declaration& Inference::record_named(std::span<const Path* const> labels, 
   const auto qualified = std::ranges::find_if(labels, [](const Path* label) { return !label->modules.empty(); });
   const Path& key = qualified != labels.end() ? **qualified : *labels[0];
   const Scope& scope = scope_of(key);
-  const Declaration* known = declaration_of(expected);
+  const Declaration* known = concrete(expected);
   if (known != nullptr && !known->labels.empty()) {
     if (label_called(*known, key.name) != nullptr || scope.find<const LabelInfo>(key.name) == nullptr) return *known;
   }
@@ -163,7 +187,8 @@ const LabelInfo& Inference::label_in(const Declaration& record, const Path& path
   if (const LabelInfo* found = label_called(record, path.name)) return *found;
   std::vector<std::string> names;
   for (const LabelInfo* label : record.labels) names.emplace_back(label->name);
-  tal::Diagnostic error{path.span, fmt::format("the type {} has no field `{}`", record.name, path.name), "Type"};
+  tal::Diagnostic error{
+      path.span, fmt::format("the type {} has no field `{}`", printer().relative(record.name), path.name), "Type"};
   if (const std::string near = tal::nearest(path.name, names); !near.empty() && !near.starts_with("__")) {
     error.notes.push_back(fmt::format("did you mean `{}`?", near));
   }
@@ -183,13 +208,20 @@ std::vector<const LabelInfo*> Inference::labels_named(std::span<const Path* cons
   return labels;
 }
 
-void Inference::define(Name name, Scope::Entity entity) const {
+void Inference::define(Name name, Scope::Entity entity, bool borrowed) const {
   context_.scope->add(name, entity);
-  if (context_.exports != nullptr) context_.exports->add(name, entity);
+  if (context_.module != nullptr) context_.module->contents.add(name, entity, borrowed);
 }
 
-Value* Inference::new_value(Name name, Ty* type) {
-  return keep(Value{name, static_cast<std::uint32_t>(std::get<std::deque<Value>>(store_).size()), type});
+Value* Inference::new_value(Name name, Ty* type, Span span) {
+  Value* value = keep(Value{name, static_cast<std::uint32_t>(std::get<std::deque<Value>>(store_).size()), type});
+  value->span = span;
+  return value;
+}
+
+bool Inference::is_builtin(Ty* type, Name name) {
+  const Declaration* declaration = types_.head(type)->declaration;
+  return declaration != nullptr && declaration->name == name;
 }
 
 Ty* Inference::builtin(Name name, std::span<Ty* const> arguments) {

@@ -7,6 +7,7 @@ install(TARGETS talcheck talcheck-min talrun COMPONENT runtime)
 install(TARGETS tal_static tal_shared EXPORT tal
   LIBRARY COMPONENT runtime ARCHIVE COMPONENT runtime)
 install(FILES runtime/libtal/tal.h TYPE INCLUDE COMPONENT runtime)
+install(DIRECTORY runtime/bindings/cpp/ TYPE INCLUDE COMPONENT runtime)
 install(EXPORT tal NAMESPACE tal:: FILE tal-targets.cmake DESTINATION ${package_dir} COMPONENT runtime)
 write_basic_package_version_file(packaging/tal-config-version.cmake COMPATIBILITY SameMajorVersion)
 install(FILES packaging/tal-config.cmake ${PROJECT_BINARY_DIR}/packaging/tal-config-version.cmake

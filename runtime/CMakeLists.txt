@@ -38,7 +38,8 @@ foreach(form static shared)
     $<TARGET_OBJECTS:tal_interface> $<TARGET_OBJECTS:tal_verifier>)
   add_library(tal::${form} ALIAS tal_${form})
   target_include_directories(tal_${form} INTERFACE
-    $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/libtal> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+    $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/libtal> $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/bindings/cpp>
+    $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
   set_target_properties(tal_${form} PROPERTIES OUTPUT_NAME tal EXPORT_NAME ${form} LINKER_LANGUAGE CXX
     ARCHIVE_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR}/lib LIBRARY_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR}/lib)
 endforeach()
@@ -49,6 +50,8 @@ target_link_options(tal_shared PRIVATE
   LINKER:-z,nodelete LINKER:-z,now LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/libtal/exports.map)
 target_link_libraries(tal_shared PRIVATE Threads::Threads)
 set_target_properties(tal_shared PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+
+include(bindings/python/package.cmake)
 
 # What `talc build --exe` copies. Sanitizers can't be linked statically.
 set(TAL_RUNNER_DIR libexec/tal)
@@ -73,3 +76,10 @@ tal_build_quickly(talrun)
 
 add_executable(bench_host EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/bench/host/host.c)
 target_link_libraries(bench_host PRIVATE tal::static ${CMAKE_DL_LIBS})
+find_library(LUA lua5.4)
+find_path(LUA_HEADERS lua.h PATH_SUFFIXES lua5.4)
+if(LUA AND LUA_HEADERS)
+  add_executable(bench_lua EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/bench/host/beside_lua.c)
+  target_include_directories(bench_lua SYSTEM PRIVATE ${LUA_HEADERS})
+  target_link_libraries(bench_lua PRIVATE tal::static ${LUA})
+endif()

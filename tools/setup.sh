@@ -5,7 +5,8 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
 build_packages=(g++ cmake ninja-build libboost-dev nlohmann-json3-dev libcli11-dev libfmt-dev libzydis-dev libjemalloc-dev
   pkg-config libcpp-httplib-dev libjs-codemirror)
-test_packages=(doctest-dev python3 git binutils file dpkg-dev gdb ocaml-nox time chromium)
+test_packages=(doctest-dev python3 git binutils file dpkg-dev gdb ocaml-nox time chromium
+  python3-venv python3-numpy liblua5.4-dev)
 
 # need_packages NAME...
 need_packages() {

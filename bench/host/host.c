@@ -6,37 +6,18 @@
 #define _POSIX_C_SOURCE 200809L
 
 #include <dlfcn.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <sys/resource.h>
-#include <tal.h>
-#include <time.h>
+
+#include "measure.h"
 
 static char object[1 << 16];
 static size_t object_size;
 static tal_grants* grants;
-static tal_error error;
-
-static void must(tal_status status) {
-  if (status == TAL_OK) return;
-  fprintf(stderr, "bench_host: %s\n", error.message);
-  exit(1);
-}
-
-static double nanoseconds(void) {
-  struct timespec now;
-  clock_gettime(CLOCK_MONOTONIC, &now);
-  return (double)now.tv_sec * 1e9 + (double)now.tv_nsec;
-}
 
 static long peak_kilobytes(void) {
   struct rusage usage;
   getrusage(RUSAGE_SELF, &usage);
   return usage.ru_maxrss;
-}
-
-static int by_size(const void* a, const void* b) {
-  return (*(const double*)a > *(const double*)b) - (*(const double*)a < *(const double*)b);
 }
 
 static tal_status same(void* data, tal_instance* instance, const tal_value* arguments, tal_value* result,
@@ -46,33 +27,34 @@ static tal_status same(void* data, tal_instance* instance, const tal_value* argu
   return TAL_OK;
 }
 
-struct job {
+/* What is being timed. */
+static struct job {
   const char* name;
   const char* type;
   tal_value arguments[2];
   size_t count;
   tal_limits limits;
   tal_export* function;
-};
+} job;
 
-static tal_instance* start(struct job* job) {
+static tal_instance* start(void) {
   tal_module* module = NULL;
   tal_instance* instance = NULL;
   must(tal_load(object, object_size, &module, &error));
-  must(tal_instantiate(module, grants, &job->limits, &instance, &error));
-  must(tal_find(instance, job->name, job->type, &job->function, &error));
+  must(tal_instantiate(module, grants, &job.limits, &instance, &error));
+  must(tal_find(instance, job.name, job.type, &job.function, &error));
   tal_module_free(module);
   return instance;
 }
 
-static void call(struct job* job) {
+static void call(void) {
   tal_value result;
-  must(tal_call(job->function, job->arguments, job->count, &result, &error));
+  must(tal_call(job.function, job.arguments, job.count, &result, &error));
 }
 
-static void cycle(struct job* job) {
-  tal_instance* const instance = start(job);
-  call(job);
+static void cycle(void) {
+  tal_instance* const instance = start();
+  call();
   tal_instance_free(instance);
 }
 
@@ -89,30 +71,18 @@ static void* open_peer(void) {
   return library;
 }
 
-static void peer_call(struct job* job) { peer_add(job->arguments[0].integer, job->arguments[1].integer); }
+static void peer_call(void) { peer_add(job.arguments[0].integer, job.arguments[1].integer); }
 
-static void peer_cycle(struct job* job) {
+static void peer_cycle(void) {
   void* const library = open_peer();
-  peer_call(job);
+  peer_call();
   dlclose(library);
 }
 
-/* Nanoseconds for one step, in the median batch. */
-static double median(void (*step)(struct job*), struct job* job, int steps) {
-  enum { batches = 20000 };
-  static double times[batches];
-  for (int batch = 0; batch < batches; ++batch) {
-    const double before = nanoseconds();
-    for (int i = 0; i < steps; ++i) step(job);
-    times[batch] = (nanoseconds() - before) / steps;
-  }
-  qsort(times, batches, sizeof *times, by_size);
-  return times[batches / 2];
-}
-
-static void time_calls(const char* label, struct job job) {
-  tal_instance* const instance = start(&job);
-  printf("%-42s %6.1f ns\n", label, median(call, &job, 500));
+static void time_calls(const char* label, struct job given) {
+  job = given;
+  tal_instance* const instance = start();
+  printf("%-42s %6.1f ns\n", label, median(call, 500, most_batches));
   tal_instance_free(instance);
 }
 
@@ -137,14 +107,15 @@ int main(int argc, char** argv) {
              (struct job){.name = "length", .type = "(string) -> int", .arguments = {line}, .count = 1});
   time_calls("call that calls a host function", (struct job){.name = "call_host", .type = "(int) -> int", .count = 1});
 
+  job = add;
   peer_path = argv[2];
   void* const library = open_peer();
-  printf("%-42s %6.1f ns\n", "call of C", median(peer_call, &add, 500));
+  printf("%-42s %6.1f ns\n", "call of C", median(peer_call, 500, most_batches));
   dlclose(library);
-  printf("%-42s %6.1f us\n", "dlopen, call and dlclose", median(peer_cycle, &add, 1) / 1000);
+  printf("%-42s %6.1f us\n", "dlopen, call and dlclose", median(peer_cycle, 1, most_batches) / 1000);
 
   const long before = peak_kilobytes();
-  printf("%-42s %6.1f us\n", "check, load, instantiate, call and unload", median(cycle, &add, 5) / 1000);
+  printf("%-42s %6.1f us\n", "check, load, instantiate, call and unload", median(cycle, 5, most_batches) / 1000);
   printf("%-42s %6ld KB\n", "growth of peak memory over 100,000 of them", peak_kilobytes() - before);
   tal_grants_free(grants);
   return 0;

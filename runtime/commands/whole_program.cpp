@@ -63,7 +63,7 @@ int run_to_end(const Loaded& loaded, const Limits& limits, Console& console) {
   const std::unique_ptr<Instance> instance = fitting_instance(loaded, limits, console);
   int exit_status = status::success;
   try {
-    const std::lock_guard lock(*instance);
+    const std::lock_guard lock(instance->lock());
     const Instance::Call call(*instance, nullptr);
     const Value value = instance->run_main();
     if (!loaded.module->object().program.quiet) {

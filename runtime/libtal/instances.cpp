@@ -1,4 +1,4 @@
-// Instances, their exports, and their values.
+// Instances, and calls of their exports.
 #include <algorithm>
 
 #include "runtime/explain/values.hpp"
@@ -25,14 +25,6 @@ void check_structured_grants(const DescribedModule& described, const tal_grants&
   }
 }
 
-tal_instance* instantiate(const tal_module& module, const tal_grants* grants, const Limits& limits) {
-  if (grants != nullptr) check_structured_grants(*module.described, *grants);
-  auto* const made =
-      new tal_instance(module.described, grants != nullptr ? grants->grants : std::span<const Grant>(), limits);
-  made->start();
-  return made;
-}
-
 void check_export_type(const tal_instance& instance, std::size_t index, std::string_view type) {
   const Port& port = instance.module().exports()[index];
   const std::string subject = "the export " + quote(port.name);
@@ -55,22 +47,6 @@ CallLimits call_limits_of(const tal_call_limits* given) {
   return given != nullptr ? CallLimits{given->seconds, given->fuel} : CallLimits{};
 }
 
-tal_status read_parts(tal_instance* instance, tal_handle handle, std::size_t first, tal_value* parts,
-                      std::size_t capacity, bool hold_text, tal_shape* shape, tal_error* error) {
-  return guarded(error, [&] {
-    need_pointers(instance);
-    if (capacity > 0) need_pointers(parts);
-    const tal_shape found = instance->read(handle, first, {parts, capacity}, hold_text);
-    if (shape != nullptr) *shape = found;
-  });
-}
-
-tal_handle retain_or_zero(tal_instance* instance, tal_handle handle) {
-  tal_handle second = 0;
-  if (instance != nullptr) guarded(nullptr, [&] { second = instance->retain(handle); });
-  return second;
-}
-
 }  // namespace
 }  // namespace tal::runtime
 
@@ -91,26 +67,42 @@ void tal_instance::explain(Stop& stop, const Value* exception, const Whereabouts
   if (exception != nullptr) stop = Stop(stop.reason, show_exception(*this, *exception));
 }
 
-tal_status tal_instantiate(const tal_module* module, const tal_grants* grants, const tal_limits* limits,
-                           tal_instance** instance, tal_error* error) {
+tal_status tal_instance_new(const tal_module* module, const tal_grants* grants, const tal_limits* limits, uint64_t fuel,
+                            tal_instance** instance, tal_error* error) {
   return guarded(error, [&] {
     need_pointers(instance);
     *instance = nullptr;
     need_pointers(module);
-    *instance = instantiate(*module, grants, limits_of(limits != nullptr ? *limits : tal_limits{}, 0));
+    if (fuel != 0) need_meter(*module->described->module);
+    if (grants != nullptr) check_structured_grants(*module->described, *grants);
+    *instance = new tal_instance(module->described, grants != nullptr ? grants->grants : std::span<const Grant>(),
+                                 limits_of(limits != nullptr ? *limits : tal_limits{}, fuel));
   });
 }
 
-tal_status tal_instantiate_metered(const tal_module* module, const tal_grants* grants, const tal_limits* limits,
-                                   uint64_t fuel, tal_instance** instance, tal_error* error) {
+tal_status tal_instance_start(tal_instance* instance, tal_error* error) {
   return guarded(error, [&] {
     need_pointers(instance);
-    *instance = nullptr;
-    need_pointers(module);
-    if (tal_module_is_metered(module) == 0)
-      throw Failure(TAL_REFUSED, "the object has no meter; build it with --metered");
-    *instance = instantiate(*module, grants, limits_of(limits != nullptr ? *limits : tal_limits{}, fuel));
+    if (instance->started.exchange(true)) throw Failure(TAL_MISMATCH, "the instance has been started already");
+    instance->start();
   });
+}
+
+// One of main's host functions may free the instance, so it is kept until it is known whether main has failed.
+tal_status tal_instantiate(const tal_module* module, const tal_grants* grants, const tal_limits* limits,
+                           tal_instance** instance, tal_error* error) {
+  if (const tal_status status = tal_instance_new(module, grants, limits, 0, instance, error); status != TAL_OK)
+    return status;
+  tal_instance* const made = std::exchange(*instance, nullptr);
+  made->keep(1);
+  const tal_status status = tal_instance_start(made, error);
+  if (status == TAL_OK) {
+    *instance = made;
+  } else {
+    made->free();
+  }
+  made->keep(-1);
+  return status;
 }
 
 void tal_instance_free(tal_instance* instance) {
@@ -129,6 +121,13 @@ tal_status tal_find(tal_instance* instance, const char* name, const char* type, 
     check_export_type(*instance, index, type);
     *found = &instance->export_at(index);
   });
+}
+
+tal_export* tal_export_at(tal_instance* instance, size_t index) {
+  tal_export* found = nullptr;
+  if (instance != nullptr && index < instance->module().exports().size())
+    guarded(nullptr, [&] { found = &instance->export_at(index); });
+  return found;
 }
 
 const tal_type* tal_function_type(const tal_export* function) {
@@ -177,50 +176,5 @@ tal_status tal_instance_usage(tal_instance* instance, tal_usage* usage, tal_erro
   return guarded(error, [&] {
     need_pointers(instance, usage);
     *usage = instance->usage();
-  });
-}
-
-tal_handle tal_retain(tal_instance* instance, tal_handle handle) {
-  return handle == 0 ? 0 : retain_or_zero(instance, handle);
-}
-
-tal_handle tal_retain_result(tal_instance* instance) { return retain_or_zero(instance, 0); }
-
-void tal_release(tal_instance* instance, tal_handle handle) {
-  if (instance != nullptr) instance->release(handle);
-}
-
-const tal_type* tal_type_of(tal_instance* instance, tal_handle handle) {
-  const tal_type* type = nullptr;
-  if (instance != nullptr) guarded(nullptr, [&] { type = &instance->described->type_of(instance->type_of(handle)); });
-  return type;
-}
-
-tal_status tal_make(tal_instance* instance, const tal_type* type, size_t constructor, const tal_value* parts,
-                    size_t count, tal_handle* made, tal_error* error) {
-  return guarded(error, [&] {
-    need_pointers(made);
-    *made = 0;
-    need_pointers(instance, type);
-    if (type->real == nullptr)
-      throw Failure(TAL_MISMATCH, "no value has this type: it is a port's, or a constructor's");
-    *made = instance->make(*type->real, constructor, parts, count);
-  });
-}
-
-tal_status tal_read(tal_instance* instance, tal_handle handle, size_t first, tal_value* parts, size_t capacity,
-                    tal_shape* shape, tal_error* error) {
-  return read_parts(instance, handle, first, parts, capacity, false, shape, error);
-}
-
-tal_status tal_read_held(tal_instance* instance, tal_handle handle, size_t first, tal_value* parts, size_t capacity,
-                         tal_shape* shape, tal_error* error) {
-  return read_parts(instance, handle, first, parts, capacity, true, shape, error);
-}
-
-tal_status tal_view(tal_instance* instance, tal_handle handle, tal_memory* memory, tal_error* error) {
-  return guarded(error, [&] {
-    need_pointers(instance, memory);
-    *memory = instance->view(handle);
   });
 }

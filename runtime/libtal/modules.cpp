@@ -24,8 +24,7 @@ tal_module* load_module(std::string_view bytes, const tal_load_limits& given) {
   if (given.memory_bytes != 0) limits.memory = std::min(limits.memory, given.memory_bytes - bytes.size());
   try {
     auto described = std::make_shared<const DescribedModule>(bytes, limits);
-    if (given.metered_only != 0 && !described->module->metered())
-      throw Failure(TAL_REFUSED, "the object has no meter; build it with --metered");
+    if (given.metered_only != 0) need_meter(*described->module);
     return new tal_module{std::move(described)};
   } catch (const Refusal& refusal) {
     throw Failure(TAL_REFUSED, brief(refusal));

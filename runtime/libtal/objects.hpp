@@ -34,6 +34,7 @@ struct tal_instance final : tal::runtime::Guest {
   const std::shared_ptr<const tal::runtime::DescribedModule> described;
   // The instance whose export one of this one's calls is in, so that an interruption reaches that too.
   std::atomic<tal_instance*> callee = nullptr;
+  std::atomic<bool> started = false;
 
  private:
   void explain(tal::runtime::Stop& stop, const tal::runtime::Value* exception,

@@ -134,15 +134,19 @@ typedef struct tal_limits {
 /* Makes an instance and runs its main. Null `grants` grant nothing, and null `limits` are the defaults. */
 tal_status tal_instantiate(const tal_module* module, const tal_grants* grants, const tal_limits* limits,
                            tal_instance** instance, tal_error* error);
-/* The same for a metered module, with this much fuel for main and for each call; 0 for no limit. */
-tal_status tal_instantiate_metered(const tal_module* module, const tal_grants* grants, const tal_limits* limits,
-                                   uint64_t fuel, tal_instance** instance, tal_error* error);
+/* The same in two steps, so that main can be interrupted. Free the instance even if it fails to start.
+ * `fuel` is for main and for each call, and 0 is no limit. With any other, a module without a meter is refused. */
+tal_status tal_instance_new(const tal_module* module, const tal_grants* grants, const tal_limits* limits, uint64_t fuel,
+                            tal_instance** instance, tal_error* error);
+tal_status tal_instance_start(tal_instance* instance, tal_error* error);
 /* While one of the instance's calls is in a host function, this takes effect when the last call ends.
  * That call fails if its result is a string or bytes. */
 void tal_instance_free(tal_instance* instance);
 
 /* The export lasts as long as the instance. */
 tal_status tal_find(tal_instance* instance, const char* name, const char* type, tal_export** found, tal_error* error);
+/* By its place among the module's, at whatever type it has. Null if there is none. */
+tal_export* tal_export_at(tal_instance* instance, size_t index);
 /* Strings are copied in. Bytes are copied in, and back out if the call succeeds. A string or bytes in
  * `result`, which may be null, lasts until another call on the instance ends, even one that a host
  * function makes; a handle, until it is released. The instance can be called again after any failure. */
@@ -236,6 +240,13 @@ tal_status tal_read(tal_instance* instance, tal_handle handle, size_t first, tal
 /* The same, but strings and bytes come as handles too. */
 tal_status tal_read_held(tal_instance* instance, tal_handle handle, size_t first, tal_value* parts, size_t capacity,
                          tal_shape* shape, tal_error* error);
+
+/* Whole lists. tal_read_list gives up to `capacity` elements, releases `*list`, and leaves there the rest, or 0 at the
+ * end. A list that goes round its cycle a few times within one reading is TAL_MISMATCH. */
+tal_status tal_make_list(tal_instance* instance, const tal_type* type, const tal_value* elements, size_t count,
+                         tal_handle* made, tal_error* error);
+tal_status tal_read_list(tal_instance* instance, tal_handle* list, tal_value* elements, size_t capacity, size_t* count,
+                         tal_error* error);
 
 /* The contents of a string, of bytes, or of an array of int64_t or double, in place for as long as it is held. */
 typedef struct tal_memory {

@@ -26,7 +26,11 @@ class Deadline {
   [[nodiscard]] Nanoseconds limit() const { return limit_; }
 
   // For the thread that holds the instance.
-  void start() { due_.store(limit_ == never ? never : --ticket_, std::memory_order_relaxed); }
+  void start() {
+    const Nanoseconds ticket = tickets() - 1;
+    ticket_.store(ticket, std::memory_order_relaxed);
+    due_.store(limit_ == never ? never : ticket, std::memory_order_relaxed);
+  }
   void end() { due_.store(idle, std::memory_order_relaxed); }
   void move_to(Nanoseconds due) {
     change([&](Nanoseconds old) { return old == interrupted ? old : due; });
@@ -46,6 +50,8 @@ class Deadline {
 
   // For any thread, and for signal handlers.
   [[nodiscard]] bool passed() const { return has_passed(due_); }
+  // It changes with each outermost call.
+  [[nodiscard]] Nanoseconds tickets() const { return ticket_.load(std::memory_order_relaxed); }
   // False if no call is in progress.
   bool interrupt() {
     return change([](Nanoseconds old) { return old == idle ? old : interrupted; }) != idle;
@@ -87,7 +93,7 @@ class Deadline {
   }
 
   mutable std::atomic<Nanoseconds> due_ = idle;
-  Nanoseconds ticket_ = 0;
+  std::atomic<Nanoseconds> ticket_ = 0;
   const Nanoseconds limit_;
   const bool watched_;
 };

@@ -202,6 +202,25 @@ TEST_SUITE("threads") {
     CHECK(right > 0);
   }
 
+  TEST_CASE("a thread that has had an instance to itself is still kept apart from a newcomer") {
+    for (std::int64_t round = 0; round < setting("TAL_ROUNDS", 1500) / 50; ++round) {
+      const Guest guest(guest_object("basics"), {.heap_bytes = mb, .stack_bytes = mb});
+      tal_export* const count = guest.find("count");
+      std::atomic<std::int64_t> counted = 0;
+      const auto count_up = [&](int times) {
+        std::int64_t own = 0;
+        for (int i = 0; i < times; ++i) own += tal_call(count, nullptr, 0, nullptr, nullptr) == TAL_OK ? 1 : 0;
+        counted += own;
+      };
+      count_up(2000);
+      {
+        const std::jthread newcomer(count_up, 2000);
+        count_up(20'000);
+      }
+      CHECK(guest.call("count").integer == 101 + counted);
+    }
+  }
+
   TEST_CASE("freeing an instance waits for the thread that is in it") {
     Waiting host({.seconds = 0.05});
     tal_export* const spin = host.guest.find("spin");

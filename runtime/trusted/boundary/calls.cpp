@@ -28,33 +28,28 @@ void Guest::Held::busy() { throw Stop(Reason::Busy, "another thread is using the
 
 // A main may end with exit 0 as well as by halting.
 void Guest::start() {
-  const Held held(*this);
+  const Held holding(*this);
   try {
-    try {
-      const Call call(*this, nullptr);
-      run_main();
-    } catch (const Stop& stop) {
-      if (stop.reason != Reason::Exit || stop.status != 0) throw;
-    }
-    if (freed_) freed_too_soon();
-  } catch (...) {
-    freed_ = true;
-    throw;
+    const Call call(*this, nullptr);
+    run_main();
+  } catch (const Stop& stop) {
+    if (stop.reason != Reason::Exit || stop.status != 0) throw;
   }
+  if (freed_) freed_too_soon();
 }
 
 void Guest::free() {
-  const Held held(*this, Held::Wait::Yes);
+  const Held holding(*this, Held::Wait::Yes);
   freed_ = true;
 }
 
 void Guest::keep(int more) {
-  const Held held(*this, Held::Wait::Yes);
+  const Held holding(*this, Held::Wait::Yes);
   kept_ += more;
 }
 
 tal_usage Guest::usage() {
-  const Held held(*this);
+  const Held holding(*this);
   const Space& space = heap().space();
   return {space.taken_bytes() + space.fixed().size(), module().metered() ? meter().used() : 0};
 }
@@ -105,7 +100,7 @@ Word Guest::run_with_objects(const Port& port, Word code, const tal_value* argum
 
 void Guest::call(std::size_t export_index, std::span<const tal_value> arguments, const CallLimits* limits,
                  tal_value* result) {
-  const Held held(*this);
+  const Held holding(*this);
   if (export_index >= module().exports().size()) throw Failure(TAL_NOT_FOUND, "there is no such export");
   const Port& port = module().exports()[export_index];
   call_port(port, text().begin + port.entry, arguments, limits, result);
@@ -115,7 +110,7 @@ void Guest::call(std::size_t export_index, std::span<const tal_value> arguments,
 // The handle keeps that alive until the code has it.
 void Guest::apply(tal_handle closure, std::span<const tal_value> arguments, const CallLimits* limits,
                   tal_value* result) {
-  const Held lock(*this);
+  const Held holding(*this);
   const Value function = held(closure);
   const Port* const port = function.type->port();
   if (port == nullptr) throw Failure(TAL_MISMATCH, "the handle does not hold a function that a host can call");

@@ -40,8 +40,7 @@ class Guest : protected Instance {
   using Instance::limits;
   using Instance::module;
 
-  // Runs main. If that fails, the guest is freed.
-  void start();
+  void start();  // runs main
   void free();
   // Counts one more or one fewer of the things that keep it from being deleted.
   void keep(int more);
@@ -83,15 +82,15 @@ class Guest::Held {
  public:
   enum class Wait : bool { No, Yes };
   explicit Held(Guest& guest, Wait wait = Wait::No) : guest_(guest) {
-    if (guest.try_lock()) return;
+    if (guest.lock().try_lock()) return;
     if (wait == Wait::No) busy();
-    guest.lock();
+    guest.lock().lock();
   }
   Held(const Held&) = delete;
   Held& operator=(const Held&) = delete;
-  ~Held() {
+  [[gnu::always_inline]] ~Held() {
     const bool last = guest_.doomed();
-    guest_.unlock();
+    guest_.lock().unlock();
     if (last) delete &guest_;
   }
 

@@ -43,13 +43,13 @@ Word Guest::object_to_guest(const HostType& type, const tal_value& value) {
 }
 
 const HostType& Guest::type_of(tal_handle handle) {
-  const Held lock(*this);
+  const Held holding(*this);
   return *held(handle).type;
 }
 
 // Until every part is in place, nothing but the pin refers to the object.
 tal_handle Guest::make(const HostType& type, std::size_t constructor, const tal_value* parts, std::size_t count) {
-  const Held lock(*this);
+  const Held holding(*this);
   if (&type.module != &module()) throw Failure(TAL_MISMATCH, "the type is another module's");
   const Parts shape(type, constructor, count);
   const Call call(*this, nullptr);
@@ -77,7 +77,7 @@ tal_handle Guest::make(const HostType& type, std::size_t constructor, const tal_
 }
 
 tal_shape Guest::read(tal_handle handle, std::size_t first, std::span<tal_value> parts, bool hold_text) {
-  const Held lock(*this);
+  const Held holding(*this);
   const Value whole = taken(handle);
   const Parts shape(whole);
   if (whole.type->data == nullptr && whole.type->form.kind != Kind::Tuple && whole.type->form.kind != Kind::Array)
@@ -94,7 +94,7 @@ tal_shape Guest::read(tal_handle handle, std::size_t first, std::span<tal_value>
 }
 
 tal_memory Guest::view(tal_handle handle) {
-  const Held lock(*this);
+  const Held holding(*this);
   const Value value = held(handle);
   if (!is_text(*value.type) && !holds_numbers(*value.type))
     throw Failure(TAL_MISMATCH, "only a string, bytes, or an array of integers or floats can be viewed");
@@ -103,13 +103,13 @@ tal_memory Guest::view(tal_handle handle) {
 }
 
 tal_handle Guest::retain(tal_handle handle) {
-  const Held lock(*this, Held::Wait::Yes);
+  const Held holding(*this, Held::Wait::Yes);
   const Value* const value = handle == 0 ? &last_result : handles.find(handle);
   return value == nullptr || value->type == nullptr ? 0 : handles.hold(*value);
 }
 
 void Guest::release(tal_handle handle) {
-  const Held lock(*this, Held::Wait::Yes);
+  const Held holding(*this, Held::Wait::Yes);
   handles.release(handle);
 }
 

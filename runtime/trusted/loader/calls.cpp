@@ -2,7 +2,6 @@
 #include <pthread.h>
 
 #include <algorithm>
-#include <thread>
 #include <utility>
 
 #include "runtime/trusted/loader/instance.hpp"
@@ -25,16 +24,7 @@ Region thread_stack() {
   return {address_of(begin), address_of(begin) + size};
 }
 
-// A host function may return on another thread than it began on. Out of line, these can't use the old thread's state.
-[[gnu::noinline]] void set_running(const Running* running) { this_thread.running = running; }
-[[gnu::noinline]] void set_host_frame(HostFrame frame) { this_thread.host_frame = frame; }
-
 }  // namespace
-
-void Instance::lock() {
-  for (unsigned tries = 0; !try_lock(); ++tries)
-    std::this_thread::sleep_for(std::chrono::microseconds(std::min(1 + tries * tries, 1000U)));
-}
 
 bool Instance::interrupt() {
   if (!deadline_.interrupt()) return false;
@@ -45,7 +35,7 @@ bool Instance::interrupt() {
 // Entering
 
 Word Instance::pin(Word word) {
-  if (context_.guest_stack <= sandbox_.stack().begin) throw sandbox_.overflow();
+  if (context_.guest_stack <= sandbox_.stack().begin) overflow();
   context_.guest_stack -= 8;
   return *pointer_to(context_.guest_stack) = word;
 }
@@ -63,31 +53,16 @@ void Instance::check_nesting() const {
     throw Stop(Reason::Stack, "stack overflow: calls between the guest and the host nest too deeply");
 }
 
+void Instance::review() {
+  review_thread();
+  if (watch_) watch_->wake();
+}
+
 // What the end of another call may have left undone.
 void Instance::catch_up() {
   heap_.finish_collection();
   if (sandbox_.closed()) sandbox_.reopen();
   deadline_.check();
-}
-
-// Before a guest's code starts or goes on.
-inline void Instance::prepare_to_run() {
-  if (context_.guest_stack <= sandbox_.stack().begin) throw sandbox_.overflow();
-  if (!metered_ && review_is_due()) {
-    review_thread();
-    if (watch_) watch_->wake();
-  }
-  if (heap_.collecting() || sandbox_.closed()) catch_up();
-}
-
-Ending Instance::enter(Word code, bool floats) {
-  if (calls_ > 1 || this_thread.host_frame.address != 0) check_nesting();
-  prepare_to_run();
-  if (metered_) meter_.charge(abi::entry_fuel);
-  this_thread.running = &running_;
-  ending_ = tal_enter(running_.r15, code, &arguments_, floats);
-  set_running(nullptr);
-  return ending_;
 }
 
 Value Instance::run_main() {
@@ -107,7 +82,7 @@ std::uint64_t Instance::add_bound(const CallLimits& limits) {
   const Nanoseconds now = clock_now();
   const Nanoseconds span = span_of(limits.seconds);
   const Bound own{++serial_, span == never ? never : now + span, meter_.after(limits.fuel)};
-  if (limits.seconds > 0 && !metered_ && !watch_) watch_.emplace(sandbox_, deadline_, held_);
+  if (limits.seconds > 0 && !metered_ && !watch_) watch_.emplace(sandbox_, deadline_, lock_);
   if (bounds_.empty()) outermost_.due = deadline_.look(now);
   if (calls_ == 1 && limits.seconds > 0) outermost_.due = own.due;
   if (calls_ == 1 && limits.fuel != 0) outermost_.fuel = own.fuel;
@@ -142,13 +117,14 @@ Instance::Suspension::Suspension(Instance& instance)
   const Word here = frame_address();
   this_thread.host_frame = {here, outer_frame_.address - here < near_bytes ? outer_frame_.depth + 1 : 1};
   this_thread.running = nullptr;
-  instance.unlock();
+  instance.lock_.unlock();
 }
 
 // Calls that began later may still be suspended, with their words beneath this one's. The two change places,
 // which no guest can tell: nothing points into its stack.
-Instance::Suspension::~Suspension() {
-  if (!instance_.try_lock()) instance_.lock();
+// A host function may return on another thread than it began on. Out of line, this can't use the old thread's state.
+[[gnu::noinline]] Instance::Suspension::~Suspension() {
+  if (!instance_.lock_.try_lock()) instance_.lock_.lock();
   std::vector<Suspended>& suspended = instance_.suspended_;
   Word* const lowest = pointer_to(instance_.context_.guest_stack);
   std::size_t beneath = 0;
@@ -158,7 +134,7 @@ Instance::Suspension::~Suspension() {
   instance_.base_ = address_of(lowest + own->words);
   suspended.erase(own);
   instance_.context_.host_stack = host_stack_;
-  set_host_frame(outer_frame_);
+  this_thread.host_frame = outer_frame_;
 }
 
 void Instance::call_import() {

@@ -66,7 +66,7 @@ Instance::Instance(std::shared_ptr<const Module> module, std::span<const Grant> 
   fill_context();
   if (metered_) return;
   install_fault_handlers();
-  if (limits.seconds > 0) watch_.emplace(sandbox_, deadline_, held_);
+  if (limits.seconds > 0) watch_.emplace(sandbox_, deadline_, lock_);
 }
 
 // Laying out
@@ -148,7 +148,7 @@ bool Instance::on_gate(GateFrame& frame) {
       meter_.refuel();
       return true;
     case Gate::StackFull:
-      throw sandbox_.overflow();
+      overflow();
     case Gate::Halt:
     case Gate::Uncaught:
       break;

@@ -54,10 +54,7 @@ class Instance : private Roots {
   // Stops the calls in progress, and gives false if there is none. From any thread, or a signal handler.
   bool interrupt();
 
-  [[nodiscard]] bool try_lock() { return !held_.exchange(true); }
-  void lock();
-  void unlock() { held_.store(false, std::memory_order_release); }
-
+  [[nodiscard]] InstanceLock& lock() { return lock_; }
   [[nodiscard]] bool in_call() const { return calls_ > 0; }
   [[nodiscard]] const Deadline& deadline() const { return deadline_; }
   [[nodiscard]] Meter& meter() { return meter_; }
@@ -74,7 +71,7 @@ class Instance : private Roots {
   Word new_bytes(std::string_view contents);
   // These throw Stop, or what a grant threw, and the instance can be used again afterwards.
   Value run_main();
-  Word run(const Port& port, Word code) {
+  [[gnu::always_inline]] Word run(const Port& port, Word code) {
     if (enter(code, port.floats) != Ending::Returned) throw_ending(port.raises);
     return port.result.reg == r1 ? context_.results[0] : port.result.reg == Reg::None ? 0 : context_.results[1];
   }
@@ -121,7 +118,9 @@ class Instance : private Roots {
   Ending enter(Word code, bool floats);
   void check_nesting() const;
   void prepare_to_run();
+  void review();
   void catch_up();
+  [[noreturn]] void overflow() const { throw sandbox_.overflow(); }
   void call_import();
   void resume();
   std::uint64_t add_bound(const CallLimits& limits);
@@ -136,7 +135,7 @@ class Instance : private Roots {
   const bool metered_;
   const std::vector<Grant> imports_;
   std::vector<PureFunction> pure_imports_;
-  std::atomic<bool> held_ = false;
+  InstanceLock lock_;
   Deadline deadline_;
   Sandbox sandbox_;
   Heap heap_;
@@ -161,11 +160,29 @@ class Instance : private Roots {
   Position stopped_at_;
 };
 
+// Before a guest's code starts or goes on.
+[[gnu::always_inline]] inline void Instance::prepare_to_run() {
+  if (context_.guest_stack <= sandbox_.stack().begin) overflow();
+  if (!metered_ && review_is_due()) review();
+  if (heap_.collecting() || sandbox_.closed()) catch_up();
+}
+
+// This is most of the cost of a call, so it is inline.
+[[gnu::always_inline]] inline Ending Instance::enter(Word code, bool floats) {
+  if (calls_ > 1 || this_thread.host_frame.address != 0) check_nesting();
+  prepare_to_run();
+  if (metered_) meter_.charge(abi::entry_fuel);
+  this_thread.running = &running_;
+  ending_ = tal_enter(running_.r15, code, &arguments_, floats);
+  leave_guest();
+  return ending_;
+}
+
 // Whatever the host does that may allocate or run code. Limits start with the first of these, and end with the last.
 class Instance::Call {
  public:
   // If this throws, the destructor runs, since the constructor that it delegates to has finished.
-  Call(Instance& instance, const CallLimits* limits) : Call(instance) {
+  [[gnu::always_inline]] Call(Instance& instance, const CallLimits* limits) : Call(instance) {
     if (limits != nullptr) bound_ = instance.add_bound(*limits);
     if (instance.watch_ && !instance.watch_->awake()) instance.watch_->wake();
   }
@@ -178,7 +195,7 @@ class Instance::Call {
   }
 
  private:
-  explicit Call(Instance& instance) : instance_(instance) {
+  [[gnu::always_inline]] explicit Call(Instance& instance) : instance_(instance) {
     instance.base_ = instance.context_.guest_stack;
     if (instance.calls_++ > 0) return;
     instance.deadline_.start();

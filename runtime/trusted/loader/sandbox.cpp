@@ -15,7 +15,7 @@ constexpr std::size_t floor_bytes = 16 * system_page;
 constexpr std::size_t reserve_bytes = round_up(abi::stack_guard, system_page) + megabyte;
 // The most that the kernel pushes to deliver a signal.
 constexpr std::size_t signal_frame_bytes = 4 * system_page;
-// This much at the top stays resident. It lies in a part of a huge page, and so in small ones.
+// This much at the top stays in small pages, and stays resident.
 constexpr std::size_t shallow_bytes = 64 * system_page;
 
 // Writes the code, and int3 to the end of its page, with write(offset, bytes).
@@ -46,23 +46,21 @@ bool map_from_file(std::string_view code, Region text) {
 Sandbox::Sandbox(const Module& module, std::size_t stack_bytes, const Deadline& deadline)
     : code_(module.object().text),
       deadline_(deadline),
-      mapping_(floor_bytes + reserve_bytes + stack_bytes + huge_page + code_.size() +
-               module.object().program.constants.size() + 4 * system_page) {
+      mapping_(floor_bytes + reserve_bytes + stack_bytes + code_.size() +
+               module.object().program.constants.size() + 3 * system_page) {
   const std::string& constants = module.object().program.constants;
-  stack_bytes = round_up(stack_bytes, system_page);
   const Region whole = mapping_.whole();
-  const Word top =
-      round_up(whole.begin + floor_bytes + reserve_bytes + stack_bytes - shallow_bytes, huge_page) + shallow_bytes;
-  stack_ = {top - stack_bytes, top};
-  reserve_ = {stack_.begin - reserve_bytes, stack_.begin};
-  text_ = {top, top + rodata_offset(code_.size())};
+  mapping_.carve(floor_bytes);
+  reserve_ = mapping_.carve(reserve_bytes);
+  stack_ = mapping_.carve(round_up(stack_bytes, system_page));
+  text_ = mapping_.carve(rodata_offset(code_.size()));
   constants_ = {text_.end, whole.end};
 
   // The advice sets these apart from their neighbours for good. So no later change of rights
   // needs a new entry in the process's list of mappings, which may be full by then.
   need_mapped(Region{module.metered() ? reserve_.begin : stack_.begin, whole.end}.protect(PROT_READ | PROT_WRITE));
   need_mapped(madvise(pointer_to(text_.begin), text_.size(), MADV_RANDOM) == 0);
-  Region{whole.begin, top}.prefer_huge_pages();
+  if (stack_.size() > 2 * huge_page) Region{whole.begin, stack_.end - shallow_bytes}.prefer_huge_pages();
 
   write_code(code_, [&](std::size_t offset, std::string_view bytes) {
     bytes.copy(pointer_to<char>(text_.begin + offset), bytes.size());

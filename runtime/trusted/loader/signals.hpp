@@ -27,6 +27,9 @@ struct ThreadState {
 // Initial-exec, because a signal handler reads it.
 [[gnu::tls_model("initial-exec")]] inline thread_local constinit ThreadState this_thread;
 
+// A call may end on another thread than it began on. Out of line, this can't use the old thread's state.
+[[gnu::noinline]] inline void leave_guest() { this_thread.running = nullptr; }
+
 // Puts our handlers in front of the host's, again if the host has replaced them.
 void install_fault_handlers();
 // The same for SIGSEGV alone, also from a signal handler. False if that thread was changing the handlers itself.

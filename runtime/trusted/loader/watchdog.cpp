@@ -6,6 +6,7 @@
 #include <condition_variable>
 #include <cstring>
 #include <unordered_set>
+#include <utility>
 
 namespace tal::runtime {
 
@@ -37,8 +38,8 @@ Watch::Shared& Watch::shared() {
   return *state;
 }
 
-Watch::Watch(Sandbox& sandbox, const Deadline& deadline, const std::atomic<bool>& held)
-    : sandbox_(sandbox), deadline_(deadline), held_(held) {
+Watch::Watch(Sandbox& sandbox, const Deadline& deadline, const InstanceLock& instance_lock)
+    : sandbox_(sandbox), deadline_(deadline), lock_(instance_lock) {
   const std::lock_guard lock(shared().mutex);
   ++shared().watches;
 }
@@ -104,8 +105,10 @@ void Watch::outrank_caller() {
 // Gives the time for the next look, or `never` if the watch has fallen asleep. A call takes the lock and then reads
 // `awake_`; this clears `awake_` and then reads the lock. So one of the two sees the other.
 Nanoseconds Watch::look(Nanoseconds now) {
-  awake_ = false;
-  const bool held = held_;
+  const Nanoseconds tickets = deadline_.tickets();
+  const bool used = std::exchange(tickets_seen_, tickets) != tickets;
+  awake_ = used;
+  const bool held = used || lock_.held();
   const Nanoseconds due = deadline_.look(now);
   const bool passed = Deadline::has_passed(due);
   if (passed) sandbox_.close_code();

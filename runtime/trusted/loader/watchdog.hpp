@@ -3,16 +3,16 @@
 
 #include <atomic>
 
+#include "runtime/trusted/loader/instance_lock.hpp"
 #include "runtime/trusted/loader/sandbox.hpp"
 
 namespace tal::runtime {
 
 // While it lives, a call that is overdue is stopped: never early, and about a tenth late at most. The thread
-// looks only at watches that are awake, and one falls asleep when its instance is found idle.
+// looks only at watches that are awake, and one falls asleep when its instance has been idle since the last look.
 class Watch {
  public:
-  // `held` is the instance's lock.
-  Watch(Sandbox& sandbox, const Deadline& deadline, const std::atomic<bool>& held);
+  Watch(Sandbox& sandbox, const Deadline& deadline, const InstanceLock& instance_lock);
   Watch(const Watch&) = delete;
   Watch& operator=(const Watch&) = delete;
   ~Watch();
@@ -34,8 +34,9 @@ class Watch {
 
   Sandbox& sandbox_;
   const Deadline& deadline_;
-  const std::atomic<bool>& held_;
+  const InstanceLock& lock_;
   std::atomic<bool> awake_ = false;
+  Nanoseconds tickets_seen_ = 0;
   bool recalled_ = false;  // under the instance's lock
 };
 

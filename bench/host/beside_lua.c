@@ -34,7 +34,8 @@ static void tal_records(void) {
   const tal_type* const person = tal_type_part(list, 0);
   static tal_value elements[records];
   for (int i = 0; i < records; ++i) {
-    const tal_value fields[] = {{.string = {people[i].name, people[i].name_size}}, {.integer = people[i].age}, {.real = people[i].score}};
+    const tal_value fields[] = {
+        {.string = {people[i].name, people[i].name_size}}, {.integer = people[i].age}, {.real = people[i].score}};
     must(tal_make(instance, person, 0, fields, 3, &elements[i].handle, &error));
     elements[i].handle = tal_give(elements[i].handle);
   }
@@ -98,7 +99,8 @@ static void lua_records(void) {
   lua_pop(lua, 1);
 }
 
-static void compare(const char* label, void (*ours)(void), void (*peer)(void), int steps, double unit, const char* name) {
+static void compare(const char* label, void (*ours)(void), void (*peer)(void), int steps, double unit,
+                    const char* name) {
   const double our_time = median(ours, steps, 200);
   const double our_total = total;
   const double peer_time = median(peer, steps, 200);
@@ -122,7 +124,8 @@ int main(int argc, char** argv) {
   must(tal_load_file(argv[1], &module, &error));
   must(tal_instantiate(module, NULL, NULL, &instance, &error));
   must(tal_find(instance, "add", "(int, int) -> int", &add, &error));
-  must(tal_find(instance, "older", "(list[p]) -> list[p] where p = {name: string, age: int, score: float}", &older, &error));
+  must(tal_find(instance, "older", "(list[p]) -> list[p] where p = {name: string, age: int, score: float}", &older,
+                &error));
   lua = luaL_newstate();
   if (luaL_dostring(lua, script) != LUA_OK) return 1;
   compare("scalar call", tal_scalar, lua_scalar, 5000, 1, "ns");

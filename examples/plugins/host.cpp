@@ -18,11 +18,11 @@ struct Order {
 };
 
 template <>
-inline constexpr auto tal::fields<Item> =
-    std::tuple{tal::Field{"product", &Item::product}, tal::Field{"count", &Item::count}, tal::Field{"price", &Item::price}};
+inline constexpr auto tal::fields<Item> = std::tuple{
+    tal::Field{"product", &Item::product}, tal::Field{"count", &Item::count}, tal::Field{"price", &Item::price}};
 template <>
-inline constexpr auto tal::fields<Order> =
-    std::tuple{tal::Field{"customer", &Order::customer}, tal::Field{"items", &Order::items}, tal::Field{"note", &Order::note}};
+inline constexpr auto tal::fields<Order> = std::tuple{
+    tal::Field{"customer", &Order::customer}, tal::Field{"items", &Order::items}, tal::Field{"note", &Order::note}};
 
 namespace {
 
@@ -30,7 +30,8 @@ using Orders = std::vector<Order>;
 
 // What a plug-in writes may hold a terminal's control codes.
 std::string shown(std::string text) {
-  std::ranges::replace_if(text, [](unsigned char byte) { return byte < ' ' || byte > '~'; }, '?');
+  std::ranges::replace_if(
+      text, [](unsigned char byte) { return byte < ' ' || byte > '~'; }, '?');
   return text;
 }
 
@@ -53,7 +54,8 @@ Orders transformed(const std::filesystem::path& file, const Orders& orders) {
 
 void print(const Order& order) {
   std::printf("%s:", shown(order.customer).c_str());
-  for (const Item& item : order.items) std::printf(" %d %s at %.2f;", item.count, shown(item.product).c_str(), item.price);
+  for (const Item& item : order.items)
+    std::printf(" %d %s at %.2f;", item.count, shown(item.product).c_str(), item.price);
   std::printf(" %s\n", shown(order.note.value_or("no note")).c_str());
 }
 

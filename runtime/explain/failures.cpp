@@ -70,9 +70,9 @@ std::string brief(const SystemRefusal& refusal) {
   };
   switch (refusal.step) {
     case Map:
-      return "can't reserve memory: " +
-             settings_or(refusal.error == EAGAIN ? "under mlockall it counts against ulimit -l (RLIMIT_MEMLOCK)"
-                                                 : "the host is out of memory, or of addresses");
+      return "can't reserve memory: " + settings_or(refusal.error == EAGAIN
+                                                        ? "under mlockall it counts against ulimit -l (RLIMIT_MEMLOCK)"
+                                                        : "the host is out of memory, or of addresses");
     case Execute:
       return "can't make the guest's code executable: a W^X policy (PR_SET_MDWE, seccomp or SELinux) forbids it";
     case Thread:

@@ -33,9 +33,11 @@ template <>
 inline constexpr auto tal::fields<Person> =
     std::tuple{tal::Field{"name", &Person::name}, tal::Field{"age", &Person::age}, tal::Field{"email", &Person::email}};
 template <>
-inline constexpr auto tal::fields<Box> = std::tuple{tal::Field{"width", &Box::width}, tal::Field{"height", &Box::height}};
+inline constexpr auto tal::fields<Box> =
+    std::tuple{tal::Field{"width", &Box::width}, tal::Field{"height", &Box::height}};
 template <>
-inline constexpr auto tal::fields<Node> = std::tuple{tal::Field{"label", &Node::label}, tal::Field{"children", &Node::children}};
+inline constexpr auto tal::fields<Node> =
+    std::tuple{tal::Field{"label", &Node::label}, tal::Field{"children", &Node::children}};
 
 namespace {
 
@@ -79,12 +81,15 @@ TEST_CASE("a mismatch says where the types differ") {
   const tal::Instance guest = plugin();
   using Wrong = std::vector<std::tuple<std::string, double, std::optional<std::string>>>;
   CHECK(failure_of([&] { return guest.find<tal::Value(Wrong)>("adults"); }).what() ==
-        std::string("the export \"adults\" has another type: in field age of an element of parameter 1, the guest has int, not float"));
+        std::string("the export \"adults\" has another type: in field age of an element of parameter 1, the guest has "
+                    "int, not float"));
   CHECK(failure_of([&] { return guest.find<int()>("absent"); }).status() == TAL_NOT_FOUND);
-  CHECK(failure_of([&] { return guest.find<Colour(Colour)>("next")(static_cast<Colour>(3)); }).status() == TAL_MISMATCH);
+  CHECK(failure_of([&] { return guest.find<Colour(Colour)>("next")(static_cast<Colour>(3)); }).status() ==
+        TAL_MISMATCH);
   CHECK(failure_of([&] { return guest.find<signed char(int)>("work")(100); }).status() == TAL_MISMATCH);
   const auto wrong_grant = tal::Grants().add("db.lookup", [](const std::string&) { return 1; });
-  CHECK(failure_of([&] { return tal::Instance(tal::Module::load_file(PLUGIN), wrong_grant); }).status() == TAL_NOT_GRANTED);
+  CHECK(failure_of([&] { return tal::Instance(tal::Module::load_file(PLUGIN), wrong_grant); }).status() ==
+        TAL_NOT_GRANTED);
 }
 
 TEST_CASE("a grant gives structured values, and its exception comes out of the call") {
@@ -110,7 +115,8 @@ TEST_CASE("closures are held, called and handed back") {
   CHECK(guest.find<double(Scaler, double)>("twice")(scalers[0], 1) == 6);
   CHECK(scalers[1](16) == 4);
   CHECK(std::string(failure_of([&] { return scalers[1](-1); }).what()).ends_with("Failure(\"negative\")"));
-  CHECK(failure_of([&] { return plugin().find<double(Scaler, double)>("twice")(scalers[0], 1); }).status() == TAL_MISMATCH);
+  CHECK(failure_of([&] { return plugin().find<double(Scaler, double)>("twice")(scalers[0], 1); }).status() ==
+        TAL_MISMATCH);
 }
 
 TEST_CASE("buffers are the guest's own memory") {
@@ -137,7 +143,8 @@ TEST_CASE("a value that is cyclic, deep or exponentially shared is an error") {
   CHECK(failure_of([&] { return guest.find<Node(std::monostate)>("cycle")({}); }).status() == TAL_OUT_OF_STACK);
   CHECK(failure_of([&] { return guest.find<Node(int)>("chain")(50'000); }).status() == TAL_OUT_OF_STACK);
   CHECK(failure_of([&] { return guest.find<Node(int)>("doubled")(60); }).status() == TAL_OUT_OF_HEAP);
-  CHECK(failure_of([&] { return guest.find<std::vector<std::vector<int>>(int)>("tails")(20'000); }).status() == TAL_OUT_OF_HEAP);
+  CHECK(failure_of([&] { return guest.find<std::vector<std::vector<int>>(int)>("tails")(20'000); }).status() ==
+        TAL_OUT_OF_HEAP);
   // None of them has left a handle behind, or this would not fit.
   CHECK(guest.find<int(tal::Value)>("height")(guest.find<tal::Value(int)>("chain")(90'000)) == 90'001);
 }

@@ -32,7 +32,9 @@ static void print_plain(tal_kind kind, tal_value value) {
 static tal_value make(const tal_type* type, int depth) {
   static char letters[] = "the quick brown fox";
   const tal_kind kind = tal_type_kind(type);
-  tal_value value = {.integer = kind == TAL_UNIT ? 0 : kind == TAL_BOOL ? rand() % 2 : rand() * (int64_t)(rand() - 9999)};
+  tal_value value = {.integer = kind == TAL_UNIT   ? 0
+                                : kind == TAL_BOOL ? rand() % 2
+                                                   : rand() * (int64_t)(rand() - 9999)};
   if (kind == TAL_FLOAT) value.real = rand() % 1000 / 4.0;
   if (kind == TAL_STRING || kind == TAL_BYTES) value.bytes = (tal_bytes){letters, below(sizeof letters)};
   if (kind < TAL_ABSTRACT) {
@@ -74,7 +76,8 @@ static void print(const tal_type* type, tal_value value) {
   fputc(')', printing);
 }
 
-static tal_status relay(void* data, tal_instance* caller, const tal_value* arguments, tal_value* result, tal_error* failure) {
+static tal_status relay(void* data, tal_instance* caller, const tal_value* arguments, tal_value* result,
+                        tal_error* failure) {
   (void)data, (void)caller, (void)failure;
   *result = arguments[0];
   return TAL_OK;

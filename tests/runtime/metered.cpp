@@ -100,7 +100,8 @@ TEST_CASE("a signal handler can interrupt a guest") {
   }
 }
 
-TEST_CASE("a metered guest is held to every limit without a handler, a signal stack or a thread" * doctest::test_suite("settings")) {
+TEST_CASE("a metered guest is held to every limit without a handler, a signal stack or a thread" *
+          doctest::test_suite("settings")) {
   guest_object("basics", true);
   CHECK(status_of_child([] {
           const stack_t none{nullptr, SS_DISABLE, 0};
@@ -114,7 +115,8 @@ TEST_CASE("a metered guest is held to every limit without a handler, a signal st
           stack_t stack{};
           sigaltstack(nullptr, &stack);
           const auto threads = std::distance(std::filesystem::directory_iterator("/proc/self/task"), {});
-          return held && std::signal(SIGSEGV, SIG_DFL) == SIG_DFL && stack.ss_flags == SS_DISABLE && threads == 1 ? 0 : 1;
+          return held && std::signal(SIGSEGV, SIG_DFL) == SIG_DFL && stack.ss_flags == SS_DISABLE && threads == 1 ? 0
+                                                                                                                  : 1;
         }) == 0);
 }
 

@@ -25,9 +25,11 @@ std::string objection(const tal_type* type, const char* expected) {
   return error.message;
 }
 
-Outcome made(const Guest& guest, const tal_type* type, std::size_t constructor, std::initializer_list<tal_value> parts) {
+Outcome made(const Guest& guest, const tal_type* type, std::size_t constructor,
+             std::initializer_list<tal_value> parts) {
   Outcome outcome;
-  outcome.status = tal_make(guest.instance, type, constructor, parts.begin(), parts.size(), &outcome.value.handle, &outcome.error);
+  outcome.status =
+      tal_make(guest.instance, type, constructor, parts.begin(), parts.size(), &outcome.value.handle, &outcome.error);
   return outcome;
 }
 
@@ -35,7 +37,8 @@ Outcome made(const Guest& guest, const tal_type* type, std::size_t constructor, 
 
 TEST_CASE("a type's text reads back as that type, however it is nested or shared") {
   std::string doubled = "type t0 = <int>\n";
-  for (int i = 1; i <= 100; ++i) doubled += "type t" + std::to_string(i) + " = <t" + std::to_string(i - 1) + ", t" + std::to_string(i - 1) + ">\n";
+  for (int i = 1; i <= 100; ++i)
+    doubled += "type t" + std::to_string(i) + " = <t" + std::to_string(i - 1) + ", t" + std::to_string(i - 1) + ">\n";
   const std::array<std::pair<std::string, std::string>, 7> samples{{
       {"type t = <0..9, array[<bytes>]>", "(0..9, array[(bytes,)])"},
       {"data l[a] = Nil | Cons<a, l[a]>\n data o[a] = None | Some<a>\n type t = l[o[float]]", "list[option[float]]"},
@@ -63,12 +66,14 @@ TEST_CASE("a mismatch says where, and text that is no type says why") {
         "in field 2 of an element of field 2 of constructor Node, the guest has string, not bytes");
   CHECK(objection(type, "t where t = Tip | Node(t, value)") == "constructor 1 is the guest's Leaf, not Tip");
   CHECK(objection(type, "list[int") == "\"list[int\" is not a type: expected `]` at column 9");
-  for (const std::string& bad : {std::string("tree"), std::string("a where a = (a)"), std::string(1000, '('), std::string("1..x")})
+  for (const std::string& bad :
+       {std::string("tree"), std::string("a where a = (a)"), std::string(1000, '('), std::string("1..x")})
     CHECK(::tests::contains(objection(type, bad.c_str()), "is not a type"));
   tal_export* found = nullptr;
   tal_error error;
   CHECK(tal_find(guest.instance, "same", "(value) -> list[int]", &found, &error) == TAL_MISMATCH);
-  CHECK(std::string(error.message).starts_with("the export \"same\" has another type: in the result, the guest has tree"));
+  CHECK(std::string(error.message)
+            .starts_with("the export \"same\" has another type: in the result, the guest has tree"));
 }
 
 TEST_CASE("names that are damaged change no layout") {
@@ -179,7 +184,8 @@ TEST_CASE("values are copied between linked instances with their sharing, and cy
                      {.heap_bytes = mb}, grants.get());
   CHECK(caller.call("height", {integer(500)}).integer == 500);
   CHECK(caller.attempt("cycle").message() == "a cyclic value can't be copied to another instance");
-  const Guest stranger(assemble("import relay = \"relay\" (<int>) -> <int>\n main: code[]{}. mov r1, 0; halt[int]"), {}, grants.get());
+  const Guest stranger(assemble("import relay = \"relay\" (<int>) -> <int>\n main: code[]{}. mov r1, 0; halt[int]"), {},
+                       grants.get());
   CHECK(stranger.start.status == TAL_NOT_GRANTED);
 }
 
@@ -187,7 +193,8 @@ TEST_CASE("a linked instance has no more time than its caller") {
   const Guest callee(guest_object("basics"));
   const Grants grants = no_grants();
   tal_grant_export(grants.get(), "host.back", callee.find("spin"), nullptr);
-  CHECK(Guest(guest_object("reentrant"), {}, grants.get()).attempt_within({.seconds = 0.01}, "word").status == TAL_OUT_OF_TIME);
+  CHECK(Guest(guest_object("reentrant"), {}, grants.get()).attempt_within({.seconds = 0.01}, "word").status ==
+        TAL_OUT_OF_TIME);
 }
 
 }  // namespace tal::tests

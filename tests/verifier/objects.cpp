@@ -2,6 +2,8 @@
 
 #include <Zydis/Zydis.h>
 
+#include <cstdlib>
+#include <fstream>
 #include <sstream>
 
 #include "compiler/4-assembler/assembler.hpp"
@@ -33,6 +35,11 @@ std::string with_code(std::string_view code) {
 }
 
 std::string verdict(std::string_view object) {
+  // For tests/trusted, which gives the same objects to the two commands.
+  if (static const char* const folder = std::getenv("TAL_KEEP_OBJECTS"); folder != nullptr) {
+    static std::size_t kept = 0;
+    std::ofstream(std::string(folder) + "/" + std::to_string(kept++) + ".o", std::ios::binary) << object;
+  }
   try {
     tal::Object checked;
     tal::verify_object(object, checked);

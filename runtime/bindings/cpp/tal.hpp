@@ -59,7 +59,9 @@ class Function<Result(Parameters...)> {
  public:
   Result operator()(const Parameters&... arguments) const { return call(nullptr, arguments...); }
   // With limits for this one call.
-  Result within(const tal_call_limits& limits, const Parameters&... arguments) const { return call(&limits, arguments...); }
+  Result within(const tal_call_limits& limits, const Parameters&... arguments) const {
+    return call(&limits, arguments...);
+  }
 
  private:
   friend class Instance;
@@ -77,8 +79,9 @@ class Function<Result(Parameters...)> {
     tal_value result{};
     tal_error error;
     const tal_status status =
-        export_ != nullptr ? tal_call_limited(export_, values.data(), values.size(), limits, &result, &error)
-                           : tal_apply(home_->instance, closure_.handle(), values.data(), values.size(), limits, &result, &error);
+        export_ != nullptr
+            ? tal_call_limited(export_, values.data(), values.size(), limits, &result, &error)
+            : tal_apply(home_->instance, closure_.handle(), values.data(), values.size(), limits, &result, &error);
     if (status != TAL_OK) home_->fail(error);
     crossing.delivered();
     if constexpr (!std::is_void_v<Result>) {
@@ -101,7 +104,9 @@ struct Convert<Function<Result(Parameters...)>> {
     checker.need(tal_type_kind(type) == TAL_FUNCTION && tal_type_count(type) == sizeof...(Parameters) + 1, type,
                  "a function of " + std::to_string(sizeof...(Parameters)) + " parameters");
     [[maybe_unused]] std::size_t next = 0;
-    ((checker.part<std::decay_t<Parameters>>(tal_type_part(type, next), "parameter " + std::to_string(next + 1)), ++next), ...);
+    ((checker.part<std::decay_t<Parameters>>(tal_type_part(type, next), "parameter " + std::to_string(next + 1)),
+      ++next),
+     ...);
     checker.part<std::conditional_t<std::is_void_v<Result>, std::monostate, Result>>(
         tal_type_part(type, sizeof...(Parameters)), "the result");
   }
@@ -156,7 +161,8 @@ class Grants {
 
   template <class Result, class... Parameters, std::size_t... place>
   static void serve_call(const std::function<Result(Parameters...)>& function, detail::Home& home, const tal_type* type,
-                         [[maybe_unused]] const tal_value* arguments, tal_value& result, std::index_sequence<place...>) {
+                         [[maybe_unused]] const tal_value* arguments, tal_value& result,
+                         std::index_sequence<place...>) {
     detail::Crossing crossing(home.shared_from_this());
     std::tuple<std::decay_t<Parameters>...> taken{
         crossing.take_lent<std::decay_t<Parameters>>(tal_type_part(type, place), arguments[place])...};
@@ -208,7 +214,8 @@ class Instance {
     tal_module_export(module_.get(), static_cast<std::size_t>(port - exports.begin()), nullptr, &plain);
     tal_export* found = nullptr;
     detail::must(tal_find, get(), name.c_str(), plain, &found);
-    detail::Checker(TAL_MISMATCH, "the export \"" + name + "\" has another type").whole<Function<Signature>>(port->type);
+    detail::Checker(TAL_MISMATCH, "the export \"" + name + "\" has another type")
+        .whole<Function<Signature>>(port->type);
     return {home_, port->type, found, {}};
   }
 

@@ -17,7 +17,8 @@ long membarrier(int command) { return syscall(SYS_membarrier, command, 0, 0); }
 
 // Has every thread of the process pass a memory barrier. False if that has been forbidden since the favour was given.
 bool fence_all_threads() {
-  return membarrier(MEMBARRIER_CMD_REGISTER_PRIVATE_EXPEDITED) == 0 && membarrier(MEMBARRIER_CMD_PRIVATE_EXPEDITED) == 0;
+  return membarrier(MEMBARRIER_CMD_REGISTER_PRIVATE_EXPEDITED) == 0 &&
+         membarrier(MEMBARRIER_CMD_PRIVATE_EXPEDITED) == 0;
 }
 
 }  // namespace
@@ -34,7 +35,8 @@ bool InstanceLock::try_exchange(Word thread) {
   if (flag_) return taken_ = false;
   by_flag_ = false;
   running_ = std::exchange(last_thread_, thread) == thread ? running_ + 1 : 0;
-  if (favoured == 0 && running_ == many && membarrier(MEMBARRIER_CMD_QUERY) >= MEMBARRIER_CMD_PRIVATE_EXPEDITED) favoured_ = thread;
+  if (favoured == 0 && running_ == many && membarrier(MEMBARRIER_CMD_QUERY) >= MEMBARRIER_CMD_PRIVATE_EXPEDITED)
+    favoured_ = thread;
   return true;
 }
 

@@ -46,8 +46,8 @@ bool map_from_file(std::string_view code, Region text) {
 Sandbox::Sandbox(const Module& module, std::size_t stack_bytes, const Deadline& deadline)
     : code_(module.object().text),
       deadline_(deadline),
-      mapping_(floor_bytes + reserve_bytes + stack_bytes + code_.size() +
-               module.object().program.constants.size() + 3 * system_page) {
+      mapping_(floor_bytes + reserve_bytes + stack_bytes + code_.size() + module.object().program.constants.size() +
+               3 * system_page) {
   const std::string& constants = module.object().program.constants;
   const Region whole = mapping_.whole();
   mapping_.carve(floor_bytes);

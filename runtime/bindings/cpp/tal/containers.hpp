@@ -29,7 +29,9 @@ namespace detail {
 template <class T>
 concept Described = !std::is_null_pointer_v<decltype(fields<std::remove_const_t<T>>)>;
 template <class T>
-concept Product = Described<T> || requires { std::tuple_size<T>::value; };
+concept Product = Described<T> || requires {
+  std::tuple_size<T>::value;
+};
 
 // References to the parts of a product.
 template <Product T>
@@ -48,7 +50,8 @@ struct Fields {
 
   static void check(Checker& checker, const tal_type* type) {
     const bool product = tal_type_kind(type) == TAL_TUPLE || tal_type_kind(type) == TAL_RECORD;
-    checker.need(product && tal_type_count(type) == count, type, "a tuple or record of " + std::to_string(count) + " fields");
+    checker.need(product && tal_type_count(type) == count, type,
+                 "a tuple or record of " + std::to_string(count) + " fields");
     [[maybe_unused]] const auto name = [&](std::size_t i) {
       return "field " + (tal_type_name(type, i) != nullptr ? tal_type_name(type, i) : std::to_string(i + 1));
     };
@@ -58,14 +61,16 @@ struct Fields {
   static tal_value give(Crossing& crossing, const tal_type* type, std::size_t constructor, const Parts&... parts) {
     const std::size_t mark = crossing.mark();
     [[maybe_unused]] std::size_t next = 0;
-    const std::array<tal_value, count> values{Convert<Parts>::give(crossing, tal_type_field(type, constructor, next++), parts)...};
+    const std::array<tal_value, count> values{
+        Convert<Parts>::give(crossing, tal_type_field(type, constructor, next++), parts)...};
     return crossing.make(mark, type, constructor, values.data(), count);
   }
   static std::tuple<Parts...> take(Crossing& crossing, const tal_type* type, tal_handle handle) {
     const std::size_t mark = crossing.mark();
     std::array<tal_value, count> values{};
     constexpr auto held = [](std::size_t i) { return std::array<bool, count + 1>{wants_handle<Parts>...}[i]; };
-    [[maybe_unused]] const tal_shape shape = crossing.open(type, handle, values, (wants_handle<Parts> || ...) ? +held : nullptr);
+    [[maybe_unused]] const tal_shape shape =
+        crossing.open(type, handle, values, (wants_handle<Parts> || ...) ? +held : nullptr);
     [[maybe_unused]] std::size_t next = 0;
     [[maybe_unused]] const auto part = [&]<class Part>(std::type_identity<Part>) {
       const std::size_t i = next++;
@@ -91,13 +96,15 @@ struct Constructor {
       std::size_t next = 0;
       const auto named = [&](const std::string& name) {
         const char* const own = tal_type_name(type, next++);
-        checker.need(own == nullptr || own == name, type, "a record whose field " + std::to_string(next) + " is " + name);
+        checker.need(own == nullptr || own == name, type,
+                     "a record whose field " + std::to_string(next) + " is " + name);
       };
       std::apply([&](auto... each) { (named(each.name), ...); }, fields<T>);
     }
   }
   static tal_value give(Crossing& crossing, const tal_type* type, const T& whole, std::size_t constructor = 0) {
-    return std::apply([&](const auto&... parts) { return FieldsOf<T>::give(crossing, type, constructor, parts...); }, tied(whole));
+    return std::apply([&](const auto&... parts) { return FieldsOf<T>::give(crossing, type, constructor, parts...); },
+                      tied(whole));
   }
   static T take(Crossing& crossing, const tal_type* type, tal_value value) {
     auto parts = FieldsOf<T>::take(crossing, type, value.handle);
@@ -119,7 +126,9 @@ inline std::size_t constructor_of(Crossing& crossing, tal_handle handle) {
 
 template <class T>
 concept Container = !Product<T> && std::ranges::bidirectional_range<T> && !std::is_same_v<T, std::string> &&
-                    requires(T& all, std::ranges::range_value_t<T> one) { all.insert(all.end(), std::move(one)); };
+                    requires(T & all, std::ranges::range_value_t<T> one) {
+  all.insert(all.end(), std::move(one));
+};
 
 }  // namespace detail
 
@@ -163,13 +172,15 @@ struct Convert<T> {
   }
 
   static T take(detail::Crossing& crossing, const tal_type* type, tal_value value) {
-    return tal_type_kind(type) == TAL_LIST ? take_list(crossing, type, value.handle) : take_array(crossing, type, value.handle);
+    return tal_type_kind(type) == TAL_LIST ? take_list(crossing, type, value.handle)
+                                           : take_array(crossing, type, value.handle);
   }
 
  private:
   // Even an element of no size takes time, and may take a node.
   static constexpr std::size_t overhead = 16;
-  static constexpr bool (*held)(std::size_t) = detail::wants_handle<Element> ? +[](std::size_t) { return true; } : nullptr;
+  static constexpr bool (*held)(std::size_t) = detail::wants_handle<Element> ? +[](std::size_t) { return true; }
+                                                                             : nullptr;
 
   static T take_list(detail::Crossing& crossing, const tal_type* type, tal_handle handle) {
     T all;
@@ -224,7 +235,8 @@ struct Convert<std::optional<T>> {
     return value ? detail::Fields<T>::give(crossing, type, 1, *value) : detail::Fields<>::give(crossing, type, 0);
   }
   static std::optional<T> take(detail::Crossing& crossing, const tal_type* type, tal_value value) {
-    if (detail::constructor_of(crossing, value.handle) == 1) return std::get<0>(detail::Fields<T>::take(crossing, type, value.handle));
+    if (detail::constructor_of(crossing, value.handle) == 1)
+      return std::get<0>(detail::Fields<T>::take(crossing, type, value.handle));
     tal_release(crossing.instance(), value.handle);
     return std::nullopt;
   }
@@ -259,7 +271,8 @@ struct Convert<std::variant<Alternatives...>> {
   static Whole take(detail::Crossing& crossing, const tal_type* type, tal_value value) {
     return [&]<std::size_t... number>(std::index_sequence<number...>) {
       return std::array{&take_one<number>...}.at(detail::constructor_of(crossing, value.handle))(crossing, type, value);
-    }(std::index_sequence_for<Alternatives...>());
+    }
+    (std::index_sequence_for<Alternatives...>());
   }
 
  private:
@@ -278,15 +291,17 @@ struct Convert<std::variant<Alternatives...>> {
 
   template <class T>
   static void check_one(detail::Checker& checker, const tal_type* type, std::size_t constructor) {
-    const std::string name = tal_type_kind(type) == TAL_RESULT ? (constructor == 0 ? "Ok" : "Error")
-                                                               : std::string("constructor ") + tal_type_name(type, constructor);
+    const std::string name = tal_type_kind(type) == TAL_RESULT
+                                 ? (constructor == 0 ? "Ok" : "Error")
+                                 : std::string("constructor ") + tal_type_name(type, constructor);
     const tal_type* const parts = tal_type_part(type, constructor);
     if (single<T>(type, constructor)) {
       if constexpr (convertible<T>) return checker.part<T>(tal_type_field(type, constructor, 0), name);
     } else if constexpr (detail::Product<T>) {
       return checker.part<T>(parts, name);
     }
-    checker.need(constant<T> && tal_type_count(parts) == 0 && !single<T>(type, constructor), type, "what the host has for " + name);
+    checker.need(constant<T> && tal_type_count(parts) == 0 && !single<T>(type, constructor), type,
+                 "what the host has for " + name);
   }
 
   template <std::size_t number>
@@ -297,7 +312,8 @@ struct Convert<std::variant<Alternatives...>> {
       return Whole(std::in_place_index<number>);
     } else {
       if constexpr (detail::Product<T>) {
-        if (!single<T>(type, number)) return Whole(std::in_place_index<number>, detail::Constructor<T>::take(crossing, type, value));
+        if (!single<T>(type, number))
+          return Whole(std::in_place_index<number>, detail::Constructor<T>::take(crossing, type, value));
       }
       return Whole(std::in_place_index<number>, std::get<0>(detail::Fields<T>::take(crossing, type, value.handle)));
     }
@@ -306,12 +322,13 @@ struct Convert<std::variant<Alternatives...>> {
 
 // A variant whose constructors have no fields, by their numbers.
 template <class Enumeration>
-  requires std::is_enum_v<Enumeration>
+requires std::is_enum_v<Enumeration>
 struct Convert<Enumeration> {
   static void check(detail::Checker& checker, const tal_type* type) {
     // Those with fields come last.
-    checker.need(tal_type_kind(type) == TAL_VARIANT && tal_type_count(tal_type_part(type, tal_type_count(type) - 1)) == 0, type,
-                 "a variant without fields");
+    checker.need(
+        tal_type_kind(type) == TAL_VARIANT && tal_type_count(tal_type_part(type, tal_type_count(type) - 1)) == 0, type,
+        "a variant without fields");
   }
   static tal_value give(detail::Crossing& crossing, const tal_type* type, Enumeration value) {
     return detail::Fields<>::give(crossing, type, static_cast<std::size_t>(value));

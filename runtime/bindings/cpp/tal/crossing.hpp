@@ -48,12 +48,16 @@ void must(const Callable& function, Arguments... arguments) {
   if (function(arguments..., &error) != TAL_OK) throw Error(error);
 }
 
-inline bool is_text(const tal_type* type) { return tal_type_kind(type) == TAL_STRING || tal_type_kind(type) == TAL_BYTES; }
+inline bool is_text(const tal_type* type) {
+  return tal_type_kind(type) == TAL_STRING || tal_type_kind(type) == TAL_BYTES;
+}
 inline bool by_handle(const tal_type* type) { return tal_type_kind(type) >= TAL_ABSTRACT; }
 
 // Whether a type takes strings and bytes as handles.
 template <class T>
-constexpr bool wants_handle = requires { typename Convert<T>::ByHandle; };
+constexpr bool wants_handle = requires {
+  typename Convert<T>::ByHandle;
+};
 
 // An instance, with what its grants need for as long as it lives.
 struct Home : std::enable_shared_from_this<Home> {
@@ -139,7 +143,8 @@ class Crossing {
 
   [[nodiscard]] std::size_t mark() const { return loose_.size(); }
   // The handles made since `mark` must be among the parts.
-  tal_value make(std::size_t mark, const tal_type* type, std::size_t constructor, const tal_value* parts, std::size_t count) {
+  tal_value make(std::size_t mark, const tal_type* type, std::size_t constructor, const tal_value* parts,
+                 std::size_t count) {
     tal_value made{};
     must(tal_make, instance(), type, constructor, parts, count, &made.handle);
     loose_.resize(mark);
@@ -205,9 +210,11 @@ class Crossing {
   }
 
   // Reads an object's parts and releases it. Those that `held` picks come as handles, though they are strings or bytes.
-  tal_shape open(const tal_type* type, tal_handle handle, std::span<tal_value> parts, bool (*held)(std::size_t) = nullptr) {
+  tal_shape open(const tal_type* type, tal_handle handle, std::span<tal_value> parts,
+                 bool (*held)(std::size_t) = nullptr) {
     tal_shape shape{};
-    must(tal_read, instance(), held != nullptr ? handle : tal_give(handle), std::size_t{0}, parts.data(), parts.size(), &shape);
+    must(tal_read, instance(), held != nullptr ? handle : tal_give(handle), std::size_t{0}, parts.data(), parts.size(),
+         &shape);
     for (std::size_t i = 0; i < std::min(shape.count, parts.size()); ++i) {
       const tal_type* const part = tal_type_field(type, shape.constructor, i);
       const bool holds = held != nullptr && held(i) && is_text(part);
@@ -237,7 +244,8 @@ class Crossing {
 class Value {
  public:
   Value() = default;
-  Value(std::shared_ptr<detail::Home> home, tal_handle handle) : held_(std::make_shared<Held>(std::move(home), handle)) {}
+  Value(std::shared_ptr<detail::Home> home, tal_handle handle)
+      : held_(std::make_shared<Held>(std::move(home), handle)) {}
   [[nodiscard]] tal_handle handle() const { return held_ != nullptr ? held_->handle : 0; }
 
  private:
@@ -254,9 +262,13 @@ class Value {
 
 template <>
 struct Convert<Value> {
-  static void check(detail::Checker& checker, const tal_type* type) { checker.need(detail::by_handle(type), type, "value"); }
+  static void check(detail::Checker& checker, const tal_type* type) {
+    checker.need(detail::by_handle(type), type, "value");
+  }
   static tal_value give(detail::Crossing&, const tal_type*, const Value& value) { return {.handle = value.handle()}; }
-  static Value take(detail::Crossing& crossing, const tal_type*, tal_value value) { return {crossing.home(), value.handle}; }
+  static Value take(detail::Crossing& crossing, const tal_type*, tal_value value) {
+    return {crossing.home(), value.handle};
+  }
 };
 
 }  // namespace cpp

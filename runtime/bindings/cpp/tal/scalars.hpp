@@ -23,7 +23,9 @@ void need_kind(Checker& checker, const tal_type* type, const char* name) {
 // A number that does not fit is an error, either way; but std::uint64_t stands for the same 64 bits.
 template <std::integral Integer>
 struct Convert<Integer> {
-  static void check(detail::Checker& checker, const tal_type* type) { detail::need_kind<TAL_INT>(checker, type, "int"); }
+  static void check(detail::Checker& checker, const tal_type* type) {
+    detail::need_kind<TAL_INT>(checker, type, "int");
+  }
   static tal_value give(detail::Crossing&, const tal_type*, Integer value) {
     if constexpr (std::is_same_v<Integer, char>) return {.integer = static_cast<unsigned char>(value)};
     return {.integer = static_cast<std::int64_t>(value)};
@@ -37,21 +39,27 @@ struct Convert<Integer> {
 
 template <>
 struct Convert<bool> {
-  static void check(detail::Checker& checker, const tal_type* type) { detail::need_kind<TAL_BOOL>(checker, type, "bool"); }
+  static void check(detail::Checker& checker, const tal_type* type) {
+    detail::need_kind<TAL_BOOL>(checker, type, "bool");
+  }
   static tal_value give(detail::Crossing&, const tal_type*, bool value) { return {.integer = value ? 1 : 0}; }
   static bool take(detail::Crossing&, const tal_type*, tal_value value) { return value.integer != 0; }
 };
 
 template <std::floating_point Real>
 struct Convert<Real> {
-  static void check(detail::Checker& checker, const tal_type* type) { detail::need_kind<TAL_FLOAT>(checker, type, "float"); }
+  static void check(detail::Checker& checker, const tal_type* type) {
+    detail::need_kind<TAL_FLOAT>(checker, type, "float");
+  }
   static tal_value give(detail::Crossing&, const tal_type*, Real value) { return {.real = static_cast<double>(value)}; }
   static Real take(detail::Crossing&, const tal_type*, tal_value value) { return static_cast<Real>(value.real); }
 };
 
 template <>
 struct Convert<std::monostate> {
-  static void check(detail::Checker& checker, const tal_type* type) { detail::need_kind<TAL_UNIT>(checker, type, "unit"); }
+  static void check(detail::Checker& checker, const tal_type* type) {
+    detail::need_kind<TAL_UNIT>(checker, type, "unit");
+  }
   static tal_value give(detail::Crossing&, const tal_type*, std::monostate) { return {}; }
   static std::monostate take(detail::Crossing&, const tal_type*, tal_value) { return {}; }
 };
@@ -59,21 +67,31 @@ struct Convert<std::monostate> {
 // It can be given, and a grant can take it. Nothing else would keep what it points to.
 template <>
 struct Convert<std::string_view> {
-  static void check(detail::Checker& checker, const tal_type* type) { detail::need_kind<TAL_STRING>(checker, type, "string"); }
-  static tal_value give(detail::Crossing&, const tal_type*, std::string_view text) { return {.string = {text.data(), text.size()}}; }
+  static void check(detail::Checker& checker, const tal_type* type) {
+    detail::need_kind<TAL_STRING>(checker, type, "string");
+  }
+  static tal_value give(detail::Crossing&, const tal_type*, std::string_view text) {
+    return {.string = {text.data(), text.size()}};
+  }
 };
 
 // Bytes that are copied in, and back out after a call. A grant gets the guest's own.
 template <>
 struct Convert<std::span<char>> {
-  static void check(detail::Checker& checker, const tal_type* type) { detail::need_kind<TAL_BYTES>(checker, type, "bytes"); }
-  static tal_value give(detail::Crossing&, const tal_type*, std::span<char> bytes) { return {.bytes = {bytes.data(), bytes.size()}}; }
+  static void check(detail::Checker& checker, const tal_type* type) {
+    detail::need_kind<TAL_BYTES>(checker, type, "bytes");
+  }
+  static tal_value give(detail::Crossing&, const tal_type*, std::span<char> bytes) {
+    return {.bytes = {bytes.data(), bytes.size()}};
+  }
 };
 
 // A string, or a copy of bytes.
 template <>
 struct Convert<std::string> {
-  static void check(detail::Checker& checker, const tal_type* type) { checker.need(detail::is_text(type), type, "string"); }
+  static void check(detail::Checker& checker, const tal_type* type) {
+    checker.need(detail::is_text(type), type, "string");
+  }
   static tal_value give(detail::Crossing& crossing, const tal_type* type, const std::string& text) {
     if (tal_type_kind(type) == TAL_STRING) return {.string = {text.data(), text.size()}};
     const tal_value made = crossing.make(crossing.mark(), type, 0, nullptr, text.size());
@@ -88,7 +106,7 @@ struct Convert<std::string> {
 
 // Bytes (of char), or an array of std::int64_t or double, in the guest's own heap: nothing is copied when it crosses.
 template <class Element>
-  requires std::same_as<Element, char> || std::same_as<Element, std::int64_t> || std::same_as<Element, double>
+requires std::same_as<Element, char> || std::same_as<Element, std::int64_t> || std::same_as<Element, double>
 class Buffer : public std::span<Element> {
   friend struct Convert<Buffer>;
   Buffer(const tal_memory& memory, Value held)
@@ -103,7 +121,9 @@ template <class Element>
 struct Convert<Buffer<Element>> {
   using ByHandle = void;
   static constexpr bool of_bytes = std::is_same_v<Element, char>;
-  static constexpr const char* name = of_bytes ? "bytes" : std::is_same_v<Element, double> ? "array[float]" : "array[int]";
+  static constexpr const char* name = of_bytes                          ? "bytes"
+                                      : std::is_same_v<Element, double> ? "array[float]"
+                                                                        : "array[int]";
 
   static bool fits(const tal_type* type) {
     return tal_type_kind(type) == (of_bytes ? TAL_BYTES : TAL_ARRAY) && tal_type_text(type) == std::string_view(name);

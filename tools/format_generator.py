@@ -24,14 +24,16 @@ OPERANDS = {  # an unsigned conversion of a negative int would show its width
     "s S": ['""', '"a\\"\\n"', '"-12"', '"longer text"'], "c C": ["'a'", "'\\''", "'\\n'"], "b B": ["true", "false"],
 }
 SCANNED = {
-    "d i u x X o n l N": "%d", "ld Lx ni": "", "f e g F h": "%h", "s S [a-c] [^,] []0-9-] [%%%@a]": "%S", "c C 0c": "%C",
-    "B": "%B",
+    "d i u x X o n l N": "%d", "ld Lx ni": "", "f e g F h": "%h", "s S [a-c] [^,] []0-9-] [%%%@a]": "%S",
+    "c C 0c": "%C", "B": "%B",
 }
-INPUTS = ["12", "-7", "+3", "0x1F", "0o17", "0b11", "1_000", "abc", "a", " ", " ", "\n", "\r\n", ",", "%", "@", ".", "1.5",
-          "e3", "E-2", "0x1.8p1", "nan", "true", "false", '"a\\n\\065 b"', '"', "'x'", "'\\n'", "\\", "]", "-", "0"]
-INDICATIONS = ["@ ", "@ ", "@ ", "@,", "@,", "@;", "@;<2 1>", "@;<0 -2>", "@;<3>", "@\n", "@]", "@]", "@]", "@[", "@[<2>",
-               "@[<h>", "@[<v 1>", "@[<hv 2>", "@[<hov 3>", "@[<b 1>", "@[< hv  -1 >", "@{<t>", "@}", "@<1>", "@<9>", "@@",
-               "@%%", "%@", "@x", "@<", "@;<x>"]
+INPUTS = ["12", "-7", "+3", "0x1F", "0o17", "0b11", "1_000", "abc", "a", " ", " ", "\n", "\r\n", ",", "%", "@", ".",
+          "1.5", "e3", "E-2", "0x1.8p1", "nan", "true", "false",
+          '"a\\n\\065 b"', '"', "'x'", "'\\n'", "\\", "]", "-", "0"]
+INDICATIONS = ["@ ", "@ ", "@ ", "@,", "@,", "@;", "@;<2 1>", "@;<0 -2>", "@;<3>", "@\n", "@]", "@]", "@]", "@[",
+               "@[<2>", "@[<h>", "@[<v 1>", "@[<hv 2>", "@[<hov 3>", "@[<b 1>", "@[< hv  -1 >", "@{<t>", "@}", "@<1>",
+               "@<9>", "@@", "@%%", "%@", "@x", "@<", "@;<x>"]
+TAKING = {"%s": '"text"', "%a": "pp_print_int 42", "@[<hv %d>": "1", "@{<%s>": '"u"'}  # with their arguments
 COMMANDS = ["pp_open_tbox ppf ()", "pp_close_tbox ppf ()", "pp_set_tab ppf ()", "pp_print_tab ppf ()",
             "pp_print_tbreak ppf 1 2", "pp_print_if_newline ppf ()", 'pp_print_text ppf "some  words\\nand more"',
             'pp_print_custom_break ppf ~fits:(";", 1, "") ~breaks:(",", 2, "| ")', "pp_print_flush ppf ()"]
@@ -76,21 +78,16 @@ def scanning(dice: random.Random) -> str:
         text += dice.choice(["", "", "", "", "", ",", "\n", "@,", "@ ", "@%%", "%%", "%!", "@@", "@\n"])
         shown += [SCANNED[letters] or f"%{letter}"] * (not ignored)
     given = "".join(dice.choices(INPUTS, k=dice.randint(0, 4)))
-    return f"scan {quoted(given)} (fun from -> Scanf.bscanf from {quoted(text)} (Printf.sprintf {quoted(' '.join(shown))}))"
+    receiver = f"(Printf.sprintf {quoted(' '.join(shown))})"
+    return f"scan {quoted(given)} (fun from -> Scanf.bscanf from {quoted(text)} {receiver})"
 
 
 def document_part(dice: random.Random) -> str:
     if dice.random() < 0.25:
         return dice.choice(COMMANDS)
-    text, arguments = "", []
-    for _ in range(dice.randint(3, 14)):
-        piece, operands = dice.choices(
-            [(dice.choice(INDICATIONS), []), ("word"[:dice.randint(1, 4)] * dice.randint(1, 2), []), ("%s", ['"text"']),
-             ("%a", ["pp_print_int 42"]), ("@[<hv %d>", ["1"]), ("@{<%s>", ['"u"']), ("@.", [])],
-            [60, 40, 4, 4, 2, 1, 1])[0]
-        text += piece
-        arguments += operands
-    return f"fprintf ppf {quoted(text)} {' '.join(arguments)}"
+    pieces = [dice.choices([dice.choice(INDICATIONS), "word"[:dice.randint(1, 4)] * dice.randint(1, 2), "@.", *TAKING],
+                           [60, 40, 1, 4, 4, 2, 1])[0] for _ in range(dice.randint(3, 14))]
+    return f"fprintf ppf {quoted(''.join(pieces))} {' '.join(TAKING[piece] for piece in pieces if piece in TAKING)}"
 
 
 def document(dice: random.Random) -> str:

@@ -2,379 +2,264 @@
 
 usage: ml_generator.py SEED [SIZE]
 
-Arithmetic is reduced by a modulus, strings and lists are clipped, and calls draw on a budget. Operands print marks and
-raise exceptions, so the order of evaluation shows. Two forms whose order differs from ocamlopt's are left out: an
-annotated tuple as the subject of a match, and a primitive such as fst that is given an extra argument.
+This file adds labels, open variants, modules, GADTs and objects to the core language of ml_core_generator.py. It also
+makes mutants, most of which are ill typed.
 """
 import random
+import re
 import sys
 from dataclasses import dataclass, field
-from typing import Callable, Optional
+
+from ml_core_generator import BOOL, INT, LITERALS, UNIT, Generator, Maker, Scope, Type, arrow
 
 PRELUDE = """\
-exception Stop
-exception Code of int
-exception Both of string * bool
-let fuel = ref 0
-let spent () = decr fuel; !fuel < 0
-let mark n x = print_int n; print_char ' '; x
-let clip s = if String.length s > 12 then String.sub s 3 6 else s
-let rec take n = function x :: rest when n > 0 -> x :: take (n - 1) rest | _ -> []
-let box x = ref x
-let twice f x = f (f x)
-let largest first rest = List.fold_left (fun a b -> if b > a then b else a) first rest
-let rec count_of x = function [] -> 0 | y :: rest -> (if x = y then 1 else 0) + count_of x rest
-let show_float x = if x <> x then "nan" else Printf.sprintf "%h" x
-let show_list show items = "[" ^ String.concat ";" (List.map show items) ^ "]"
-let show_option show = function None -> "None" | Some x -> "Some " ^ show x
-let report show compute =
-  fuel := 40;
-  print_endline
-    (match compute () with
-    | value -> show value
-    | exception Stop -> "Stop"
-    | exception Code n -> "Code " ^ string_of_int n
-    | exception Both (s, b) -> Printf.sprintf "Both %S %b" s b
-    | exception Match_failure _ -> "no match"
-    | exception other -> Printexc.to_string other)
+module type VALUE = sig type t val value : t end
+module type MACHINE = sig type state type result val start : state val finish : state -> result end
+module Cell (V : VALUE) : sig
+  type t
+  exception Held of V.t
+  val made : int ref
+  val make : unit -> t
+  val swap : t -> V.t -> V.t
+end = struct
+  type t = { mutable held : V.t }
+  exception Held of V.t
+  let made = ref 0
+  let make () = incr made; { held = V.value }
+  let swap cell next = let before = cell.held in cell.held <- next; before
+end
+module Pair (A : VALUE) (B : VALUE) = struct type t = A.t * B.t let value = (A.value, B.value) end
+module Twice (F : functor (V : VALUE) -> VALUE with type t = V.t) (V : VALUE) = F (F (V))
+let run (type r) (module M : MACHINE with type result = r) = M.finish M.start
+type 'r packed = Pack : 'a * ('a -> 'r) -> 'r packed
+type _ term =
+  | Const : 'a -> 'a term
+  | Sum : int term * int term -> int term
+  | Less : int term * int term -> bool term
+  | Choice : bool term * 'a term * 'a term -> 'a term
+  | Apply : ('a -> 'b) term * 'a term -> 'b term
+let rec eval : type a. a term -> a = function
+  | Const x -> x
+  | Sum (a, b) -> (eval a + eval b) mod 1009
+  | Less (a, b) -> eval a < eval b
+  | Choice (test, yes, no) -> eval (if eval test then yes else no)
+  | Apply (f, x) -> let f = eval f in f (eval x)
 """
-
-
-@dataclass(frozen=True)
-class Type:
-    kind: str  # a scalar's name, list, option, array, ref, tuple, function, or a declared type's name
-    parts: tuple["Type", ...] = ()
-
-    def __str__(self) -> str:
-        if self.kind in ("tuple", "function"):
-            return "(" + (" * " if self.kind == "tuple" else " -> ").join(map(str, self.parts)) + ")"
-        return " ".join([*map(str, self.parts), self.kind])
-
-    def comparable(self) -> bool:
-        return self.kind != "function" and all(part.comparable() for part in self.parts)
-
-
-INT, BOOL, FLOAT, STRING, CHAR, UNIT = map(Type, ["int", "bool", "float", "string", "char", "unit"])
-Scope = list[tuple[str, Type]]
-
-# An operation is a template and the types of its holes; "a" is its own type, and "b" any that can be compared.
-OPERATIONS: dict[str, list[tuple[str, str]]] = {
-    "int": [
-        ("({} + {}) mod 100003", "int int"), ("({} - {}) mod 100003", "int int"), ("{} * {} mod 10007", "int int"),
-        ("{} / {}", "int int"), ("{} mod {}", "int int"), ("{} / 7", "int"), ("{} / 8", "int"), ("{} mod 16", "int"),
-        ("{} / (-3)", "int"), ("{} land {}", "int int"), ("{} lor {}", "int int"), ("{} lxor {}", "int int"),
-        ("({} lsl ({} land 15)) mod 65521", "int int"), ("{} asr ({} land 7)", "int int"), ("abs {} lsr 2", "int"),
-        ("- {}", "int"), ("compare {} {}", "b b"), ("Hashtbl.hash {} mod 1000", "b"), ("String.length {}", "string"),
-        ("List.length {}", "b-list"), ("count_of {} {}", "b b-list"), ("Char.code {}", "char"),
-        ("let x = {} in if abs_float x < 1e6 then truncate x else 0", "float"),
-    ],
-    "bool": [
-        *[(f"{{}} {symbol} {{}}", holes)
-          for symbol in ["=", "<>", "<", "<=", ">", ">="] for holes in ["b b", "int int"]],
-        ("{} && {}", "bool bool"), ("{} || {}", "bool bool"), ("not {}", "bool"), ("List.mem {} {}", "b b-list"),
-    ],
-    "float": [
-        *[(f"{{}} {symbol}. {{}}", "float float") for symbol in "+-*/"],
-        ("-. {}", "float"), ("float {}", "int"), ("sqrt {}", "float"), ("abs_float {}", "float"), ("floor {}", "float"),
-    ],
-    "string": [
-        ("clip ({} ^ {})", "string string"), ("string_of_int {}", "int"), ("String.uppercase_ascii {}", "string"),
-        ('clip (Printf.sprintf "%3d%s%c" {} {} {})', "int string char"), ("String.make ({} land 3) {}", "int char"),
-    ],
-    "char": [("{}.[{} land 1]", "string int"), ("Char.chr (97 + ({} land 7))", "int")],
-    "unit": [("print_int {}", "int"), ("print_string {}", "string"), ("ignore {}", "b"),
-             ("if {} then {}", "bool unit")],
-    "list": [("take 6 ({} @ {})", "a a"), ("List.rev {}", "a"), ("List.tl {}", "a")],
-    "any": [
-        ("if {} then {} else {}", "bool a a"), ("{}; {}", "unit a"), ("fst ({}, {})", "a b"),
-        ("twice {} {}", "a-to-a a"), ("{} |> mark 0 {}", "a a-to-a"), ("List.fold_left {} {} {}", "a-b-to-a a b-list"),
-        ("List.hd {}", "a-list"),
-        ("try {} with Stop | Division_by_zero -> {} | Code n when n > 2 -> {}", "a a a"),
-        ("try {} with Both (_, true) | Failure _ | Invalid_argument _ -> {}", "a a"),
-    ],
-    "comparable": [("min {} {}", "a a"), ("max {} {}", "a a"), ("largest {} {}", "a a-list")],
-    "raising": [("raise Stop", ""), ("raise (Code {})", "int"), ("raise (Both ({}, {}))", "string bool")],
-}
-LITERALS = {
-    "int": ["0", "1", "2", "3", "7", "(-1)", "(-12)", "255", "1000", "0x7ff"],
-    "bool": ["true", "false"],
-    "float": ["0.", "1.", "(-2.5)", "0.1", "1e10", "3."],
-    "string": ['""', '"a"', '"ab"', '"ba\\n"', '"hello"'],
-    "char": ["'a'", "'b'", "'z'", "'0'"],
-    "unit": ["()"],
-}
-SHOWS = {"int": "string_of_int", "bool": "string_of_bool", "float": "show_float", "string": "String.escaped",
-         "char": "Char.escaped", "unit": '(fun () -> "()")', "function": '(fun _ -> "<fun>")'}
 
 
 @dataclass
-class Generator:
-    dice: random.Random
-    variants: dict[str, list[tuple[str, list[Type]]]] = field(default_factory=dict)
-    records: dict[str, Scope] = field(default_factory=dict)
-    names: int = 0
+class FullGenerator(Generator):
+    subrows: dict[str, str] = field(default_factory=dict)  # a polymorphic variant, and one that it includes
+    classes: list[tuple[str, Type, Type]] = field(default_factory=list)  # with the types of its argument and of `get`
 
-    def fresh(self, stem: str) -> str:
-        self.names += 1
-        return f"{stem}{self.names}"
+    def makers(self, of: Type) -> list[Maker]:
+        makers: list[Maker] = [self.labelled, self.commuted, self.local_exception, self.functor, self.higher_functor,
+                               self.mapped, self.packed, self.existential, self.evaluated, self.immediate,
+                               self.instance, self.narrowed, self.suspended]
+        return super().makers(of) + makers + [self.widened] * (4 * (of.kind in self.subrows))
 
-    def chance(self, probability: float) -> bool:
-        return self.dice.random() < probability
+    def within(self, of: Type, scope: Scope, depth: int, *bound: tuple[str, Type]) -> str:
+        return self.expression(of, [*scope, *bound], depth)
 
-    # Types
+    # Declarations
 
-    def type(self, depth: int = 2, functions: bool = True) -> Type:
-        if depth == 0 or self.chance(0.55):
-            declared = [Type(name) for name in [*self.variants, *self.records]]
-            return self.dice.choice([INT, INT, INT, INT, BOOL, FLOAT, STRING, CHAR, *declared])
-        kind = self.dice.choice(["list", "option", "array", "ref", "tuple", "tuple"] + ["function"] * functions)
-        count = {"tuple": self.dice.randint(2, 3), "function": 2}.get(kind, 1)
-        return Type(kind, tuple(self.type(depth - 1, functions) for _ in range(count)))
+    def cases(self, stem: str) -> list[tuple[str, list[Type]]]:
+        count = self.dice.randint(1, 4)
+        return [(self.fresh(stem), [self.type(1, False) for _ in range(self.dice.randint(0, 2))]) for _ in range(count)]
 
-    def declare_variant(self) -> str:
-        """The first constructor is not recursive, and none is so twice: a value can't grow exponentially."""
-        name = self.fresh("t")
-        cases = []
-        for number in range(self.dice.randint(1, 6)):
-            fields = [self.type(1, False) for _ in range(self.dice.choice([0, 0, 1, 1, 2, 3]))]
-            cases.append((self.fresh("C"), fields + [Type(name)] * (number > 0 and self.chance(0.3))))
+    def declare_row(self) -> str:
+        name, cases = self.fresh("row"), self.cases(self.dice.choice(["`Tag", "`A", "`zz"]))
+        included = [other for other in self.variants if other.startswith("row")][-1:]
+        self.variants[name] = cases + [case for other in included for case in self.variants[other]]
+        self.subrows.update({name: other for other in included})
+        return f"type {name} = [ {' | '.join([*map(written_case, cases), *included])} ]\n{self.show_variant(name)}"
+
+    def declare_extensible(self) -> str:
+        name, cases = self.fresh("open"), self.cases("X")
         self.variants[name] = cases
-        written = [case + (" of " + " * ".join(map(str, fields)) if fields else "") for case, fields in cases]
-        arms = []
-        for case, fields in cases:
-            names = [f"x{i}" for i in range(len(fields))]
-            shown = "".join(f' ^ " " ^ {self.show(part)} {x}' for part, x in zip(fields, names))
-            arms.append(f'{applied(case, names)} -> "{case}"{shown}')
-        return f"type {name} = {' | '.join(written)}\nlet rec show_{name} = function {' | '.join(arms)}"
+        extensions = "".join(f"type {name} += {written_case(case)}\n" for case in cases)
+        return f'type {name} = ..\n{extensions}{self.show_variant(name)} | _ -> "other"'
 
-    def declare_record(self) -> str:
-        name = self.fresh("r")
-        fields = [(self.fresh(self.dice.choice("fm")), self.type(1, False)) for _ in range(self.dice.randint(1, 4))]
-        self.records[name] = fields
-        written = "; ".join(f"{'mutable ' * label.startswith('m')}{label} : {part}" for label, part in fields)
-        shown = "; ".join(f"{self.show(part)} r.{label}" for label, part in fields)
-        return f'type {name} = {{ {written} }}\nlet show_{name} r = String.concat "," [ {shown} ]'
+    def declare_classes(self) -> str:
+        base, derived, argument, result = self.fresh("base"), self.fresh("derived"), self.type(1), self.type(1, False)
+        seen: Scope = [("given", argument), ("count", INT)]
+        text = (f"class {base} (given : {argument}) = object (self)\n"
+                f"  val mutable count = 0\n"
+                f"  method get : {result} = {self.expression(result, seen, 2)}\n"
+                f"  method next = count <- count + 1; self#get\n"
+                f"  initializer print_char 'i'\nend\n"
+                f"class {derived} (given : {argument}) = object\n"
+                f"  inherit {base} given as super\n"
+                f"  method! get = let old = super#get in {self.within(result, seen, 2, ('old', result))}\n"
+                f"  method count = count\nend")
+        self.classes += [(base, argument, result), (derived, argument, result)]
+        return text
 
-    def show(self, of: Type) -> str:
-        inner = [self.show(part) for part in of.parts]
-        if of.kind in ("list", "option"):
-            return f"(show_{of.kind} {inner[0]})"
-        if of.kind == "array":
-            return f"(fun a -> show_list {inner[0]} (Array.to_list a))"
-        if of.kind == "ref":
-            return f"(fun r -> {inner[0]} !r)"
-        if of.kind == "tuple":
-            names = [f"x{i}" for i in range(len(inner))]
-            shown = "; ".join(f"{show} {x}" for show, x in zip(inner, names))
-            return f'(fun ({", ".join(names)}) -> String.concat "," [ {shown} ])'
-        return SHOWS.get(of.kind, f"show_{of.kind}")
+    def declarations(self) -> list[str]:
+        lines = [*super().declarations(), PRELUDE, self.declare_row(), self.declare_row(), self.declare_extensible()]
+        return [*lines, self.declare_classes()]
 
-    # Patterns
+    # Labels
 
-    def pattern(self, of: Type, depth: int, bound: Optional[Scope]) -> str:
-        """Adds its variables to `bound`, or has none if that is None."""
-        if depth == 0 or self.chance(0.2) or of.kind in ("function", "unit"):
-            if bound is None or self.chance(0.3):
-                return "_"
-            bound.append((self.fresh("p"), of))
-            return bound[-1][0]
-        if self.chance(0.15):
-            return f"({self.pattern(of, depth, None)} | {self.pattern(of, depth, None)})"
-        if bound is not None and self.chance(0.1):
-            bound.append((name := self.fresh("p"), of))
-            return f"({self.pattern(of, depth, bound)} as {name})"
-        if of == CHAR and self.chance(0.5):
-            return self.dice.choice(["('a' .. 'c')", "('b' .. 'z')"])
-        return self.build(of, lambda part: self.pattern(part, depth - 1, bound), False, "{{ contents = {} }}")
-
-    def build(self, of: Type, part: Callable[[Type], str], smallest: bool, ref: str) -> str:
-        """A literal or constructor of the type around the given parts, as a pattern or an expression."""
-        count = 0 if smallest else self.dice.randint(0, 3)
-        if of.kind in LITERALS:
-            return self.dice.choice(LITERALS[of.kind])
-        if of.kind == "list" and count == 3:
-            return f"({part(of.parts[0])} :: {part(of)})"
-        if of.kind in ("list", "array"):
-            items = "; ".join(part(of.parts[0]) for _ in range(count))
-            return f"[ {items} ]" if of.kind == "list" else f"[| {items} |]"
-        if of.kind == "option":
-            return f"(Some {part(of.parts[0])})" if count else "None"
-        if of.kind == "ref":
-            return ref.format(part(of.parts[0]))
-        if of.kind == "tuple":
-            return "(" + ", ".join(map(part, of.parts)) + ")"
-        if of.kind in self.records:
-            fields = self.dice.sample(self.records[of.kind], len(self.records[of.kind]))
-            return "{ " + "; ".join(f"{label} = {part(inner)}" for label, inner in fields) + " }"
-        case, types = self.variants[of.kind][0] if smallest else self.dice.choice(self.variants[of.kind])
-        return applied(case, [part(inner) for inner in types])
-
-    # Expressions. Each is an atom or in brackets.
-
-    def expression(self, of: Type, scope: Scope, depth: int) -> str:
-        if depth <= 0 or self.chance(0.08):
-            known = [name for name, found in scope if found == of]
-            return self.dice.choice(known[-6:]) if known and self.chance(0.8) else self.value(of, scope, depth)
-        makers = [self.operation] * 6 + [self.call] * 3 + [self.value, self.marked, self.let, self.match] * 2
-        makers += [self.stored, self.recursion, *[self.assignment, self.loop] * (4 if of == UNIT else 0)]
-        makers += [self.traversal] * (3 if of.kind in ("list", "array") else 0)
-        return f"({self.dice.choice(makers)(of, scope, depth - 1)})"
-
-    def value(self, of: Type, scope: Scope, depth: int) -> str:
-        if of.kind == "function":
-            name = self.fresh("x")
-            body = self.expression(of.parts[1], [*scope, (name, of.parts[0])], depth)
-            return f"(fun ({name} : {of.parts[0]}) -> {body})"
-        if of.kind in self.records and depth > 0 and self.chance(0.3):
-            label, inner = self.dice.choice(self.records[of.kind])
-            original = self.expression(of, scope, depth)
-            return f"{{ {original} with {label} = {self.expression(inner, scope, depth - 1)} }}"
-        return self.build(of, lambda inner: self.expression(inner, scope, depth - 1), depth < -1, "(box {})")
-
-    def operation(self, of: Type, scope: Scope, depth: int) -> str:
-        general = OPERATIONS["any"] + OPERATIONS["comparable"] * of.comparable()
-        own = OPERATIONS.get(of.kind, general) if self.chance(0.7) else general
-        template, holes = self.dice.choice(OPERATIONS["raising"] if self.chance(0.02) else own)
-        other = self.type(2, False)
-        meanings = {"a": of, "b": other, "a-list": Type("list", (of,)), "b-list": Type("list", (other,)),
-                    "a-to-a": arrow([of], of), "a-b-to-a": arrow([of, other], of)}
-        types = [meanings.get(hole, Type(hole)) for hole in holes.split()]
-        return template.format(*(self.expression(hole, scope, depth) for hole in types))
-
-    def marked(self, of: Type, scope: Scope, depth: int) -> str:
-        return f"mark {self.fresh('')} {self.expression(of, scope, depth)}"
-
-    def let(self, of: Type, scope: Scope, depth: int) -> str:
-        bound = [(self.fresh("v"), self.type()) for _ in range(self.dice.choice([1, 1, 2]))]
-        bindings = " and ".join(f"{name} : {kind} = {self.expression(kind, scope, depth)}" for name, kind in bound)
-        return f"let {bindings} in {self.expression(of, scope + bound, depth)}"
-
-    def match(self, of: Type, scope: Scope, depth: int) -> str:
-        subject = self.dice.choice(scope[-8:])[1] if scope and self.chance(0.5) else self.type()
-        arms = []
+    def labelled(self, of: Type, scope: Scope, depth: int) -> str:
+        """A full application, in any order. A default has no effect, as OCaml does not say when it is evaluated."""
+        parameters, arguments, bound = [], [], []
         for _ in range(self.dice.randint(1, 4)):
-            bound: Scope = []
-            pattern = self.pattern(subject, 3, bound)
-            guard = f" when {self.test(scope + bound)}" if self.chance(0.25) else ""
-            arms.append(f"{pattern}{guard} -> {self.expression(of, scope + bound, depth - 1)}")
-        for last, probability in [("_", 0.97), ("exception (Stop | Code _)", 0.15)]:
-            if self.chance(probability):
-                arms.append(f"{last} -> {self.expression(of, scope, depth - 1)}")
-        return f"match {self.expression(subject, scope, depth)} with {' | '.join(arms)}"
+            name, kind, form = self.fresh("l"), self.type(1), self.dice.choice(["plain", "default", "optional"])
+            maybe = Type("option", (kind,))
+            bound.append((name, maybe if form == "optional" else kind))
+            default = f" = {self.expression(kind, scope, 0)}" if form == "default" else ""
+            parameters.append(f"{'~' if form == 'plain' else '?'}({name} : {bound[-1][1]}{default})")
+            if form == "plain" or self.chance(0.4):
+                arguments.append(f"~{name}:{self.expression(kind, scope, depth - 1)}")
+            elif self.chance(0.4):
+                arguments.append(f"?{name}:{self.expression(maybe, scope, depth - 1)}")
+        arguments.append(self.expression(UNIT, scope, depth - 1))
+        self.dice.shuffle(arguments)
+        body = self.within(of, scope, depth, *bound)
+        return f"let f {' '.join(parameters)} () : {of} = {body} in f {' '.join(arguments)}"
 
-    def test(self, scope: Scope) -> str:
-        """A guard assigns nothing: a match may read a field before or after it."""
-        return f"mark {self.fresh('')} ({self.expression(INT, scope, 0)} < {self.expression(INT, scope, 0)})"
+    def commuted(self, of: Type, scope: Scope, depth: int) -> str:
+        """A partial application that skips a parameter."""
+        first, second = (self.fresh("l"), self.type(1)), (self.fresh("l"), self.type(1))
+        heading = " ".join(f"~({name} : {kind})" for name, kind in [first, second])
+        return (f"let f {heading} : {of} = {self.within(of, scope, depth, first, second)} in "
+                f"let rest = f ~{second[0]}:{self.expression(second[1], scope, 0)} in "
+                f"rest ~{first[0]}:{self.expression(first[1], scope, depth - 1)}")
 
-    def call(self, of: Type, scope: Scope, depth: int) -> str:
-        """A full or partial application of a function in scope."""
-        choices = []
-        for name, callee in scope:
-            parameters: list[Type] = []
-            while callee.kind == "function":
-                parameters, callee = [*parameters, callee.parts[0]], callee.parts[1]
-                choices += [(name, parameters)] * (callee == of)
-        if not choices:
+    # Open variants
+
+    def widened(self, of: Type, scope: Scope, depth: int) -> str:
+        narrow = self.subrows[of.kind]
+        return f"({self.expression(Type(narrow), scope, depth)} : {narrow} :> {of})"
+
+    def narrowed(self, of: Type, scope: Scope, depth: int) -> str:
+        if not self.subrows:
             return self.operation(of, scope, depth)
-        name, parameters = self.dice.choice(choices)
-        return " ".join([name, *(self.expression(parameter, scope, depth - 1) for parameter in parameters)])
+        (wide, narrow), name = self.dice.choice(list(self.subrows.items())), self.fresh("n")
+        return (f"match ({self.expression(Type(wide), scope, depth)} : {wide}) with "
+                f"#{narrow} as {name} -> let {name} : {narrow} = {name} in "
+                f"{self.within(of, scope, depth - 1, (name, Type(narrow)))} "
+                f"| _ -> {self.expression(of, scope, depth - 1)}")
 
-    def places(self, scope: Scope, depth: int) -> list[tuple[Callable[[], str], Type, bool]]:
-        """Each field or element in reach: how to write it, its type, and whether it can be assigned."""
-        found: list[tuple[Callable[[], str], Type, bool]] = []
-        for name, kind in scope:
-            if kind.kind == "ref":
-                found.append((f"{name}.contents".__str__, kind.parts[0], True))
-            if kind.kind == "array":
-                def index(array: str = name) -> str:
-                    return f"{array}.({self.expression(INT, scope, depth - 1)} land 1)"
-                found.append((index, kind.parts[0], True))
-            for label, inner in self.records.get(kind.kind, []):
-                found.append((f"{name}.{label}".__str__, inner, label.startswith("m")))
-        return found
+    def local_exception(self, of: Type, scope: Scope, depth: int) -> str:
+        """Each call declares its own, so the inner handler must let the outer one's exception pass."""
+        name, kind = self.fresh("e"), self.type(1)
+        return (f"let guard (type a) (work : (a -> {of}) -> {of}) (handle : a -> {of}) = let exception Local of a in "
+                f"try work (fun x -> raise (Local x)) with Local x -> handle x in "
+                f"guard (fun outer -> guard (fun inner -> "
+                f"(if {self.expression(BOOL, scope, depth - 1)} then outer else inner) "
+                f"{self.expression(kind, scope, depth - 1)}) (fun _ -> {self.expression(of, scope, depth - 1)})) "
+                f"(fun ({name} : {kind}) -> {self.within(of, scope, depth - 1, (name, kind))})")
 
-    def stored(self, of: Type, scope: Scope, depth: int) -> str:
-        """Reads a place, or makes a local reference and works on it."""
-        places = [write for write, kind, _ in self.places(scope, depth) if kind == of]
-        if places and self.chance(0.7):
-            return f"mark {self.fresh('')} {self.dice.choice(places)()}"
-        name = self.fresh("cell")
-        work = self.expression(UNIT, [*scope, (name, Type("ref", (of,)))], depth + 1)
-        # ocamlopt 4.13 can crash on a local reference that makes no call: hence this mark, and `box` elsewhere.
-        return f"let {name} = ref {self.expression(of, scope, depth)} in {work}; mark 0 !{name}"
+    # Modules
 
-    def assignment(self, of: Type, scope: Scope, depth: int) -> str:
-        """A function is never stored, as it could then call itself without fuel."""
-        places = [(write, kind)
-                  for write, kind, writable in self.places(scope, depth) if writable and kind.comparable()]
-        if not places:
+    def structure(self, of: Type, scope: Scope, depth: int) -> str:
+        return f"struct type t = {of} let value : t = {self.expression(of, scope, depth)} end"
+
+    def functor(self, of: Type, scope: Scope, depth: int) -> str:
+        value, one, other = self.fresh("V"), self.fresh("M"), self.fresh("M")
+        return (f"let module {value} = {self.structure(of, scope, depth)} in "
+                f"let module {one} = Cell ({value}) in let module {other} = Cell ({value}) in "
+                f"try raise ({self.dice.choice([one, other])}.Held ({one}.swap ({other}.make ()) "
+                f"{self.expression(of, scope, depth - 1)})) "
+                f"with {one}.Held x -> mark !{one}.made x | {other}.Held x -> mark !{other}.made x")
+
+    def higher_functor(self, of: Type, scope: Scope, depth: int) -> str:
+        return (f"let module Step (V : VALUE) = struct include V let value = mark {self.fresh('')} value end in "
+                f"let module A = {self.structure(of, scope, depth)} in "
+                f"let module B = {self.structure(self.type(1), scope, depth - 1)} in "
+                f"let module P = Pair (Twice (Step) (A)) (B) in let first, _ = P.value in first")
+
+    def mapped(self, of: Type, scope: Scope, depth: int) -> str:
+        """The key's type has no floats, whose NaN would be unordered, and nothing that could change in the map."""
+        key = self.dice.choice([INT, Type("string"), Type("tuple", (Type("char"), BOOL))])
+        module, pairs = self.fresh("M"), Type("list", (Type("tuple", (key, of)),))
+        return (f"let module {module} = Map.Make (struct type t = {key} let compare = compare end) in "
+                f"let map = {module}.of_seq (List.to_seq {self.expression(pairs, scope, depth)}) in "
+                f"Option.value ({module}.find_opt {self.expression(key, scope, depth - 1)} map) "
+                f"~default:({module}.fold (fun _ v _ -> v) map {self.expression(of, scope, depth - 1)})")
+
+    def packed(self, of: Type, scope: Scope, depth: int) -> str:
+        def machine() -> str:
+            state = self.type(1)
+            return (f"(module struct type state = {state} type result = {of} "
+                    f"let start : state = {self.expression(state, scope, depth - 1)} "
+                    f"let finish : state -> result = {self.expression(arrow([state], of), scope, depth - 1)} end "
+                    f": MACHINE with type result = {of})")
+        chosen = f"(if {self.expression(BOOL, scope, depth - 1)} then {machine()} else {machine()})"
+        return self.dice.choice([f"run {chosen}", f"let module M = (val {chosen}) in M.finish M.start"])
+
+    # GADTs
+
+    def existential(self, of: Type, scope: Scope, depth: int) -> str:
+        hidden = self.type()
+        parts = [self.expression(kind, scope, depth) for kind in [hidden, arrow([hidden], of)]]
+        return f"match mark 0 (Pack ({', '.join(parts)})) with Pack (x, f) -> f x"
+
+    def term(self, of: Type, scope: Scope, depth: int) -> str:
+        other = self.type(1)
+        forms = [("Choice", [BOOL, of, of]), ("Apply", [arrow([other], of), other])]
+        forms += [("Sum", [INT, INT])] * 2 * (of == INT) + [("Less", [INT, INT])] * 2 * (of == BOOL)
+        if depth <= 0:
+            return f"Const {self.expression(of, scope, 1 if self.chance(0.2) else 0)}"
+        name, parts = self.dice.choice(forms)
+        return f"{name} ({', '.join(self.term(part, scope, depth - 1) for part in parts)})"
+
+    def evaluated(self, of: Type, scope: Scope, depth: int) -> str:
+        return f"eval ({self.term(of, scope, min(depth, 2))})"
+
+    # Objects and suspensions
+
+    def immediate(self, of: Type, scope: Scope, depth: int) -> str:
+        state, kind = self.fresh("s"), self.type(1, False)
+        return (f"let o = object (self) val mutable {state} : {kind} = {self.expression(kind, scope, depth - 1)} "
+                f"method set x = {state} <- x; self "
+                f"method get : {of} = let {state}_ = {state} in "
+                f"{self.within(of, scope, depth, (state + '_', kind))} end in "
+                f"let next = {self.expression(kind, scope, depth - 1)} in "
+                + self.dice.choice(["o#get", "(o#set next)#get", f"(o#set next :> < get : {of} >)#get"]))
+
+    def instance(self, of: Type, scope: Scope, depth: int) -> str:
+        if not self.classes:
             return self.operation(of, scope, depth)
-        write, kind = self.dice.choice(places[-4:])
-        old = self.fresh("old")
-        return f"let {old} = {write()} in {write()} <- {self.expression(kind, [*scope, (old, kind)], depth)}"
+        (name, argument, result), got = self.dice.choice(self.classes), self.fresh("v")
+        return (f"let o = (new {name} {self.expression(argument, scope, depth - 1)} :> {self.classes[0][0]}) in "
+                f"ignore o#next; let {got} = o#next in {self.within(of, scope, depth, (got, result))}")
 
-    def loop(self, of: Type, scope: Scope, depth: int) -> str:
-        name = self.fresh("i")
-        body = self.expression(of, [*scope, (name, INT)], depth)
-        limit = f"{self.expression(INT, scope, depth - 1)} land 3"
-        return self.dice.choice([f"for {name} = 1 to {limit} do {body} done",
-                                 f"for {name} = {limit} downto 0 do {body} done",
-                                 f"let {name} = 2 in while not (spent ()) && {limit} > 0 do {body} done"])
-
-    def traversal(self, of: Type, scope: Scope, depth: int) -> str:
-        module, element, source = of.kind.capitalize(), of.parts[0], self.type(1)
-        choices = [(f"{module}.map", arrow([source], element), Type(of.kind, (source,))),
-                   (f"{module}.mapi", arrow([INT, source], element), Type(of.kind, (source,)))]
-        choices += [("List.filter", arrow([element], BOOL), of)] * (of.kind == "list")
-        name, function, items = self.dice.choice(choices)
-        return f"{name} {self.expression(function, scope, depth)} {self.expression(items, scope, depth)}"
-
-    def functions(self, results: list[Type], scope: Scope, depth: int) -> tuple[str, Scope]:
-        """A group of mutually recursive functions, and what it binds."""
-        counts = [self.dice.choice([1, 1, 2, 2, 3, 9]) for _ in results]
-        parameters = [[(self.fresh("a"), self.type(1)) for _ in range(count)] for count in counts]
-        group = [(self.fresh("go"), arrow([kind for _, kind in own], result))
-                 for own, result in zip(parameters, results)]
-        written = []
-        for (name, _), own, result in zip(group, parameters, results):
-            heading = " ".join([name, *(f"({parameter} : {kind})" for parameter, kind in own)])
-            stop, go_on = self.expression(result, scope + own, 0), self.expression(result, scope + group + own, depth)
-            written.append(f"{heading} : {result} = if spent () then {stop} else {go_on}")
-        return "let rec " + "\nand ".join(written), group
-
-    def recursion(self, of: Type, scope: Scope, depth: int) -> str:
-        text, group = self.functions([of] * self.dice.choice([1, 1, 2]), scope, depth)
-        return f"{text} in {self.call(of, [entry for entry in scope if entry[1].kind != 'function'] + group, depth)}"
-
-    def program(self, size: int) -> str:
-        lines = [PRELUDE, *(self.dice.choice([self.declare_variant, self.declare_record])() for _ in range(4))]
-        scope: Scope = []
-        for _ in range(size):
-            kind = self.type()
-            if self.chance(0.3):
-                text, group = self.functions([kind] * self.dice.choice([1, 1, 2]), scope, 4)
-                lines.append(text)
-                scope += group
-            elif self.chance(0.2):
-                name = self.fresh("g")
-                lines.append(f"let {name} : {kind} = {self.value(kind, scope, 0)}")
-                scope.append((name, kind))
-            lines.append(f"let () = report {self.show(kind)} (fun () : {kind} -> {self.expression(kind, scope, 4)})")
-        return "\n".join(lines) + "\n"
+    def suspended(self, of: Type, scope: Scope, depth: int) -> str:
+        return f"let once = lazy {self.expression(of, scope, depth)} in ignore (Lazy.force once); Lazy.force once"
 
 
-def arrow(parameters: list[Type], result: Type) -> Type:
-    for parameter in reversed(parameters):
-        result = Type("function", (parameter, result))
-    return result
-
-
-def applied(constructor: str, fields: list[str]) -> str:
-    return f"({constructor} ({', '.join(fields)}))" if fields else constructor
+def written_case(case: tuple[str, list[Type]]) -> str:
+    name, fields = case
+    return name + (" of " + " * ".join(map(str, fields)) if fields else "")
 
 
 def generate(seed: int, size: int) -> str:
-    return Generator(random.Random(seed)).program(size)
+    return FullGenerator(random.Random(seed)).program(size)
+
+
+# What a mutation can replace. Each is replaced by another of its kind from the same program.
+MUTABLE_TOKENS = [
+    r"(?<![\w.'])(?:" + "|".join(re.escape(one) for kind in LITERALS.values() for one in kind) + r")(?![\w.'])",
+    r"\b(?:int|bool|float|string|char|unit|(?:t|r|row|open)\d+)\b", r"\b(?:list|option|array|ref)\b(?=[ )])",
+    r"\b[agvxpln]\d+\b", r"\b(?:[CX]\d+|Const|Sum|Less|Choice|Apply|Some|None|Stop|Code)\b", r"`\w+", r"[~?]\w+:",
+    r"#\w+", r"\b(?:[MV]\d+|A|B|V|Cell|Pair|Step|VALUE|MACHINE)\b", r"\b(?:t|state|result|a|r)\b|'[abr]\b",
+    r"\b(?:value|start|finish|make|swap|made|get|set|next|count)\b", r"\b(?:mutable|rec|with type t = V\.t|let|val)\b",
+]
+
+
+def mutant(seed: int, size: int) -> str:
+    """The program of that seed, with one token changed or dropped."""
+    text, dice = generate(seed, size), random.Random(-seed)
+    while True:
+        places = list(re.finditer(dice.choice(MUTABLE_TOKENS), text))
+        if len({place[0] for place in places}) < 2:
+            continue
+        place, other = dice.choice(places), dice.choice(places)[0]
+        if other != place[0]:
+            return text[:place.start()] + ("" if dice.random() < 0.1 else other) + text[place.end():]
 
 
 if __name__ == "__main__":

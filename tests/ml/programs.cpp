@@ -29,7 +29,8 @@ void mention_all(const std::vector<talc::ml::Item*>& items, const std::string& p
   using namespace talc::ml;
   const auto mention = [&](Name name) { out += fmt::format("let () = ignore {}.( {} )\n", path, name); };
   for (const Item* item : items) {
-    if (const auto* external = as<ExternalItem>(*item)) mention(external->name);
+    if (const auto* external = as<ExternalItem>(*item); external != nullptr && external->target != "%refused")
+      mention(external->name);
     if (const auto* inner = as<ModuleItem>(*item))
       mention_all(inner->module->items, fmt::format("{}.{}", path, inner->name), out);
     if (const auto* let = as<LetItem>(*item)) {
@@ -111,7 +112,7 @@ TEST_CASE("hidden arguments are passed only where they are needed") {
 TEST_CASE("every definition in the library becomes well-typed F, without a warning") {
   std::string text;
   for (const talc::ml::LibraryFile& file : talc::ml::library_files()) {
-    if (file.module == "Derived") continue;
+    if (talc::ml::is_internal_module(file.module)) continue;
     tal::SourceMap sources;
     talc::ml::Forest forest;
     mention_all(talc::ml::Parser(sources.add("file.ml", file.text), forest).file(), std::string(file.module), text);

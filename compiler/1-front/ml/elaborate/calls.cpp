@@ -150,6 +150,8 @@ TermId Elaborator::expand(const External& external, Ty* type, const std::vector<
       return negation(derived(arguments));
     case External::Form::Swapped:
       return derived({arguments[1], arguments[0]});
+    case External::Form::Rotated:
+      return derived({arguments[1], arguments[2], arguments[0]});
     case External::Form::Min:
     case External::Form::Max:
       return terms_.naming(arguments, [&](const std::vector<VarId>& both) {

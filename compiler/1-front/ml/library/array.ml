@@ -221,3 +221,12 @@ let fast_sort order items = stable_sort order items
 let create count x = make count x
 let create_matrix rows columns x = make_matrix rows columns x
 let make_float count = create_float count
+
+module Floatarray = struct
+  let create count = { __floats = create_float count }
+  let length items = length items.__floats
+  let get items i = get items.__floats i
+  let set items i x = set items.__floats i x
+  let unsafe_get items i = get items i
+  let unsafe_set items i x = set items i x
+end

@@ -1,6 +1,6 @@
 (* Booleans. *)
 
-type t = bool
+type t = bool = false | true
 
 let not b = not b
 external ( && ) : bool -> bool -> bool = "%and_then"

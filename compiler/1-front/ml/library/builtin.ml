@@ -11,6 +11,7 @@ type bytes
 type exn
 type 'a array
 type floatarray = { __floats : float array }
+type extension_constructor = { __extension : int }
 type bool = false | true
 type 'a list = [] | ( :: ) of 'a * 'a list
 type 'a option = None | Some of 'a

@@ -27,9 +27,10 @@ let cat left right = concat empty [ left; right ]
 let blit source from target at count = String.__blit "Bytes.blit" (__freeze source) from target at count
 let blit_string text from target at count = String.blit text from target at count
 
-let fill bytes start count c =
-  if __within (length bytes) start count then String.__fill bytes start count c
-  else invalid_arg "String.fill / Bytes.fill"
+let fill bytes start count c = String.fill bytes start count c
+let unsafe_fill bytes start count c = fill bytes start count c
+let unsafe_blit source from target at count = blit source from target at count
+let unsafe_blit_string text from target at count = blit_string text from target at count
 
 let extend bytes left right =
   let made = create (length bytes + left + right) in
@@ -73,18 +74,47 @@ let rindex_from_opt bytes i c = String.rindex_from_opt (__freeze bytes) i c
 let contains_from bytes i c = String.contains_from (__freeze bytes) i c
 let rcontains_from bytes i c = String.rcontains_from (__freeze bytes) i c
 
+let starts_with ~prefix bytes = String.starts_with ~prefix:(__freeze prefix) (__freeze bytes)
+let ends_with ~suffix bytes = String.ends_with ~suffix:(__freeze suffix) (__freeze bytes)
+
+(* Binary integers *)
+
 let get_uint8 bytes i = String.get_uint8 (__freeze bytes) i
 let get_int8 bytes i = String.get_int8 (__freeze bytes) i
 let get_uint16_le bytes i = String.get_uint16_le (__freeze bytes) i
 let get_uint16_be bytes i = String.get_uint16_be (__freeze bytes) i
+let get_uint16_ne bytes i = String.get_uint16_ne (__freeze bytes) i
 let get_int16_le bytes i = String.get_int16_le (__freeze bytes) i
 let get_int16_be bytes i = String.get_int16_be (__freeze bytes) i
-let set_uint8 bytes i n = set bytes i (__char (n land 255))
+let get_int16_ne bytes i = String.get_int16_ne (__freeze bytes) i
+let get_int32_le bytes i = String.get_int32_le (__freeze bytes) i
+let get_int32_be bytes i = String.get_int32_be (__freeze bytes) i
+let get_int32_ne bytes i = String.get_int32_ne (__freeze bytes) i
+let get_int64_le bytes i = String.get_int64_le (__freeze bytes) i
+let get_int64_be bytes i = String.get_int64_be (__freeze bytes) i
+let get_int64_ne bytes i = String.get_int64_ne (__freeze bytes) i
 
-(* Reading the first byte checks its index before the second is written. *)
-let __set_pair bytes i first second = ignore (get bytes i); set_uint8 bytes (i + 1) second; set_uint8 bytes i first
-let set_uint16_le bytes i n = __set_pair bytes i n (n asr 8)
-let set_uint16_be bytes i n = __set_pair bytes i (n asr 8) n
+external __set16 : bytes -> int -> int -> unit = "%bytes_set16"
+external __set32 : bytes -> int -> int -> unit = "%bytes_set32"
+external __set64 : bytes -> int -> int -> unit = "%bytes_set64"
+let set_uint8 bytes i n = set bytes i (__char (n land 255))
 let set_int8 bytes i n = set_uint8 bytes i n
+let set_uint16_le bytes i n = __set16 bytes i n
+let set_uint16_be bytes i n = __set16 bytes i (String.__swap16 n)
+let set_uint16_ne bytes i n = set_uint16_le bytes i n
 let set_int16_le bytes i n = set_uint16_le bytes i n
 let set_int16_be bytes i n = set_uint16_be bytes i n
+let set_int16_ne bytes i n = set_uint16_le bytes i n
+let set_int32_le bytes i n = __set32 bytes i (Int32.to_int n)
+let set_int32_be bytes i n = __set32 bytes i (String.__swap32 (Int32.to_int n))
+let set_int32_ne bytes i n = set_int32_le bytes i n
+let set_int64_le bytes i n = __set64 bytes i (Int64.to_int n)
+let set_int64_be bytes i n = __set64 bytes i (String.__swap (Int64.to_int n))
+let set_int64_ne bytes i n = set_int64_le bytes i n
+
+(* Older names, which know the letters of Latin-1 *)
+
+let uppercase bytes = of_string (String.uppercase (__freeze bytes))
+let lowercase bytes = of_string (String.lowercase (__freeze bytes))
+let capitalize bytes = of_string (String.capitalize (__freeze bytes))
+let uncapitalize bytes = of_string (String.uncapitalize (__freeze bytes))

@@ -81,11 +81,18 @@ let __level_floats depth state items =
 
 let __hash_shallow level value = finish (low (level 1 (level 0 start value) value))
 
-let __hash_deep level value =
+let hash_from state level value =
   let rec from depth state =
     let next = level depth state value in
     if next < 0 || next = state then finish (low next) else from (depth + 1) next in
-  from 0 start
+  from 0 state
+
+let __hash_deep level value = hash_from start level value
+
+let hash_with scalars nodes seed level value =
+  let nodes = if __below 256 nodes then 256 else max nodes 1 in
+  if scalars <= 0 then finish (low seed)
+  else hash_from ((nodes lsl 40) lor (min scalars 255 lsl 32) lor low seed) level value
 
 (* Exceptions, as Printexc.to_string shows them. *)
 

@@ -48,3 +48,27 @@ let equal a b = String.equal a b
 let to_hex digest =
   if String.length digest <> 16 then invalid_arg "Digest.to_hex";
   String.init 32 (fun i -> "0123456789abcdef".[(Char.code digest.[i / 2] lsr (4 - 4 * (i land 1))) land 15])
+
+let from_hex text =
+  let digit i = match __digit_value text.[i] with 16 -> invalid_arg "Digest.from_hex" | value -> value in
+  if String.length text <> 32 then invalid_arg "Digest.from_hex";
+  String.init 16 (fun i -> Char.chr (16 * digit (2 * i) + digit (2 * i + 1)))
+
+let substring text start count =
+  if __within (String.length text) start count then string (String.sub text start count)
+  else invalid_arg "Digest.substring"
+
+let subbytes data start count = substring (__freeze data) start count
+
+let channel source count =
+  let all = Buffer.create 4096 in
+  (try Buffer.add_channel all source (if count < 0 then __max_string_length else count)
+   with End_of_file when count < 0 -> ());
+  string (Buffer.contents all)
+
+let file path =
+  let source = open_in_bin path in
+  Fun.protect ~finally:(fun () -> close_in source) (fun () -> channel source (-1))
+
+let output target digest = output_string target digest
+let input source = really_input_string source 16

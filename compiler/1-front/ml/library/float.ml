@@ -1,6 +1,7 @@
 (* IEEE 754 doubles. *)
 
 type t = float
+type fpclass = Stdlib.fpclass = FP_normal | FP_subnormal | FP_zero | FP_infinite | FP_nan
 
 let zero = 0.
 let one = 1.
@@ -34,6 +35,9 @@ external exp2 : float -> float = "math.exp2"
 external log2 : float -> float = "math.log2"
 external trunc : float -> float = "math.trunc"
 external round : float -> float = "math.round"
+external erf : float -> float = "math.erf"
+external erfc : float -> float = "math.erfc"
+external fma : float -> float -> float -> float = "math.fma"
 let sqrt x = sqrt x
 let exp x = exp x
 let expm1 x = expm1 x
@@ -63,6 +67,7 @@ let ldexp x exponent = ldexp x exponent
 
 let is_nan (x : float) = x <> x
 let is_finite x = __exponent_field x <> 0x7ff
+let is_infinite x = abs x = infinity
 let is_integer x = is_finite x && trunc x = x
 
 (* Floats of one sign are ordered as their bits are. *)
@@ -87,3 +92,6 @@ let min_num x y = if is_nan y || __less x y then x else y
 let max_num x y = if is_nan y || __less y x then x else y
 let min_max x y = (min x y, max x y)
 let min_max_num x y = (min_num x y, max_num x y)
+
+module Array = FloatArray
+module ArrayLabels = FloatArrayLabels

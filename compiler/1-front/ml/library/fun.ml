@@ -4,3 +4,9 @@ let id x = x
 let const x _ = x
 let flip f x y = f y x
 let negate holds x = not (holds x)
+
+exception Finally_raised of exn
+
+let protect ~(finally : unit -> unit) work =
+  let finish () = try finally () with failure -> raise (Finally_raised failure) in
+  match work () with result -> finish (); result | exception failure -> finish (); raise failure

@@ -31,6 +31,26 @@ let abs n = if n < 0l then neg n else n
 let unsigned_div a b = of_int (__unsigned a / __unsigned b)
 let unsigned_rem a b = of_int (__unsigned a mod __unsigned b)
 let unsigned_compare a b = compare (__unsigned a) (__unsigned b)
+let unsigned_to_int n = Some (__unsigned n)
+let format spec n = Printf.__c_int spec (to_int n) (__unsigned n)
+
+(* The nearest float of 32 bits. Adding a power of two whose last place is the target's makes the processor round. *)
+let bits_of_float x =
+  let exponent = Stdlib.max (__exponent_field x - 1023) (-126) in
+  let magnitude =
+    if x <> x then 0x7fc0_0000 lor (__fraction_field x lsr 29)
+    else if exponent > 127 then 0x7f80_0000
+    else ((exponent + 126) lsl 23) + __fraction_field (abs_float x +. __of_bits ((exponent + 29 + 1023) lsl 52)) in
+  of_int ((__bits x lsr 63) lsl 31 lor magnitude)
+
+let float_of_bits n =
+  let exponent = (to_int n lsr 23) land 255 and fraction = to_int n land 0x7f_ffff in
+  let magnitude =
+    if exponent = 0 then __bits (float fraction *. 0x1p-149)
+    else if exponent < 255 then ((exponent + 896) lsl 52) lor (fraction lsl 29)
+    else (0x7ff lsl 52) lor (if fraction = 0 then 0 else (fraction lor 0x40_0000) lsl 29) in
+  __of_bits (to_int n land Stdlib.min_int lor magnitude)
+
 let of_float x = of_int (truncate x)
 let to_float n = float (to_int n)
 let to_string n = string_of_int (to_int n)

@@ -20,6 +20,8 @@ external to_float : int64 -> float = "%int_to_float"
 external bits_of_float : float -> int64 = "%float_to_bits"
 external float_of_bits : int64 -> float = "%bits_to_float"
 external of_int32 : int32 -> int64 = "%identity"
+external of_nativeint : nativeint -> int64 = "%identity"
+external to_nativeint : int64 -> nativeint = "%identity"
 
 let zero = 0L
 let one = 1L
@@ -32,6 +34,8 @@ let pred n = sub n 1L
 let abs n = if n < 0L then neg n else n
 let lognot n = logxor n minus_one
 let to_int32 n = Int32.of_int (to_int n)
+let unsigned_to_int n = if n < 0L then None else Some (to_int n)
+let format spec n = Printf.__c_int spec (to_int n) (to_int n)
 let to_string n = string_of_int (to_int n)
 let of_string_opt text = Option.map of_int (int_of_string_opt text)
 let of_string text = match of_string_opt text with Some n -> n | None -> failwith "Int64.of_string"

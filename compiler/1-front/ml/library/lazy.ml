@@ -22,3 +22,6 @@ let force cell =
 let force_val cell = force cell
 let map f cell = __make (fun () -> f (force cell))
 let map_val f cell = if is_val cell then from_val (f (force cell)) else map f cell
+let lazy_from_fun compute = from_fun compute
+let lazy_from_val value = from_val value
+let lazy_is_val cell = is_val cell

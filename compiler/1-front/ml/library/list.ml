@@ -1,6 +1,6 @@
 (* Lists. A function that takes another runs a local loop, so that specialising it needs no more than inlining. *)
 
-type 'a t = 'a list
+type 'a t = 'a list = [] | ( :: ) of 'a * 'a list
 
 let length items =
   let rec count n = function [] -> n | _ :: rest -> count (n + 1) rest in
@@ -258,7 +258,7 @@ let sort_uniq order items =
 let rec to_seq items () = match items with [] -> Seq.Nil | x :: rest -> Seq.Cons (x, to_seq rest)
 let of_seq items = rev (Seq.fold_left (fun made x -> x :: made) [] items)
 
-let compare order left right =
+let compare (order : 'a -> 'a -> int) left right =
   let rec go left right =
     match (left, right) with
     | x :: left, y :: right -> let sign = order x y in if sign = 0 then go left right else sign

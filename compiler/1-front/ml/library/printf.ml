@@ -89,7 +89,8 @@ let rec __magnitude letter precision x =
     let text = __magnitude letter 9999 x and kind = Char.lowercase_ascii letter in
     let at = String.__forward (fun c -> c = if kind = 'a' then 'p' else letter) text 0 in
     if kind = 'g' || __exponent_field x = 0x7ff then text
-    else __concat [ String.sub text 0 at; String.make (precision - 9999) '0'; String.sub text at (String.length text - at) ]
+    else __concat [ String.sub text 0 at; String.make (precision - 9999) '0';
+                    String.sub text at (String.length text - at) ]
 
 let __float conversion flags width precision x =
   let finite = __exponent_field x <> 0x7ff and sign = __sign flags (__bits x < 0) in
@@ -111,7 +112,8 @@ let __sink put call flush =
 let __channel_sink channel = __sink (output_string channel) (fun print -> print channel) (fun () -> flush channel)
 let __buffer_sink buffer call = __sink (Buffer.add_string buffer) call ignore
 
-let kfprintf k channel (format : ('a, 'b, 'c, 'd) format4) = format.__collect (fun emit -> emit (__channel_sink channel); k channel)
+let kfprintf k channel (format : ('a, 'b, 'c, 'd) format4) =
+  format.__collect (fun emit -> emit (__channel_sink channel); k channel)
 let ikfprintf k channel (format : ('a, 'b, 'c, 'd) format4) = format.__collect (fun _ -> k (channel : 'b))
 
 let kbprintf k buffer (format : ('a, 'b, 'c, 'd) format4) =

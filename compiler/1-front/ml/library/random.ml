@@ -27,12 +27,44 @@ module State = struct
     next
 
   (* A draw from the last, incomplete run of `bound` numbers would favour small results. *)
+  let rec __under bound most draw =
+    let raw = draw () in
+    let result = raw mod bound in
+    if raw - result > most - bound + 1 then __under bound most draw else result
+
   let int state bound =
-    let rec draw () =
-      let raw = bits state in
-      let result = raw mod bound in
-      if raw - result + bound > __mask + 1 then draw () else result in
-    if bound <= 0 || bound > __mask then invalid_arg "Random.int" else draw ()
+    if bound <= 0 || bound > __mask then invalid_arg "Random.int" else __under bound __mask (fun () -> bits state)
+
+  let __bits31 state = let low = bits state in low lor ((bits state land 1) lsl 30)
+
+  let __bits63 state =
+    let low = bits state in
+    let middle = bits state in
+    low lor (middle lsl 30) lor ((bits state land 7) lsl 60)
+
+  let __bits62 state =
+    let low = bits state in
+    let middle = bits state in
+    (((bits state land 0x3fff_fe00) lsl 12 lor (middle lsr 9)) lsl 20) lor (low lsr 10)
+
+  let full_int state bound =
+    if bound <= 0 then invalid_arg "Random.full_int"
+    else if bound <= __mask then int state bound
+    else if bound <= 0x7fff_ffff then
+      __under bound 0x7fff_ffff
+        (fun () -> let low = bits state in ((bits state land 0x3fff_c000) lsl 1) lor (low lsr 15))
+    else if bound < 1 lsl 62 then __under bound ((1 lsl 62) - 1) (fun () -> __bits62 state)
+    else __under bound max_int (fun () -> __bits63 state)
+
+  let int32 state bound =
+    if bound <= 0l then invalid_arg "Random.int32"
+    else Int32.of_int (__under (Int32.to_int bound) 0x7fff_ffff (fun () -> __bits31 state))
+
+  let int64 state bound =
+    if bound <= 0L then invalid_arg "Random.int64"
+    else Int64.of_int (__under (Int64.to_int bound) max_int (fun () -> __bits63 state))
+
+  let nativeint state bound = Int64.to_nativeint (int64 state (Int64.of_nativeint bound))
 
   let float state bound =
     let low = float (bits state) in
@@ -50,6 +82,10 @@ let rec __state () = match !__shared with Some state -> state | None -> init 271
 
 let bits () = State.bits (__state ())
 let int bound = State.int (__state ()) bound
+let full_int bound = State.full_int (__state ()) bound
+let int32 bound = State.int32 (__state ()) bound
+let int64 bound = State.int64 (__state ()) bound
+let nativeint bound = State.nativeint (__state ()) bound
 let float bound = State.float (__state ()) bound
 let bool () = State.bool (__state ())
 let get_state () = State.copy (__state ())

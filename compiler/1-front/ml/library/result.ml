@@ -1,6 +1,6 @@
 (* A value or the reason why there is none. *)
 
-type ('a, 'e) t = ('a, 'e) result
+type ('a, 'e) t = ('a, 'e) result = Ok of 'a | Error of 'e
 
 let ok x = Ok x
 let error e = Error e
@@ -17,3 +17,11 @@ let is_error = function Ok _ -> false | Error _ -> true
 let to_option = function Ok x -> Some x | Error _ -> None
 let to_list result = Option.to_list (to_option result)
 let to_seq result = Option.to_seq (to_option result)
+let value result ~default = match result with Ok x -> x | Error _ -> default
+let fold ~ok ~error = function Ok x -> ok x | Error e -> error e
+
+let equal ~ok ~error (a : ('a, 'e) t) (b : ('a, 'e) t) =
+  match (a, b) with Ok x, Ok y -> ok x y | Error x, Error y -> error x y | _ -> false
+
+let compare ~ok ~error (a : ('a, 'e) t) (b : ('a, 'e) t) =
+  match (a, b) with Ok x, Ok y -> ok x y | Error x, Error y -> error x y | Ok _, Error _ -> -1 | Error _, Ok _ -> 1

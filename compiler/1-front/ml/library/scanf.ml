@@ -32,6 +32,10 @@ module Scanning = struct
   let from_channel channel = __of_channel "unnamed Stdlib input channel" channel
   let stdin = __of_channel "-" stdin
   let stdib = stdin
+  let open_in name = if name = "-" then stdin else __of_channel name (open_in name)
+  let open_in_bin name = open_in name
+  let from_file name = open_in name
+  let from_file_bin name = open_in name
   let close_in from = from.__release ()
   let end_of_input from = from.__peek () < 0
   let beginning_of_input from = from.__characters = 0
@@ -87,7 +91,8 @@ let __text from text =
     | c -> __expect from c in
   String.iter one text
 
-(* Tokens, which take characters until they have no room. A sign is taken even then, which lifts the limit, as in OCaml. *)
+(* Tokens, which take characters until they have no room. A sign is taken even then, which lifts the limit, as in
+   OCaml. *)
 
 type __token = { __from : __scanner; __seen : Buffer.t; mutable __room : int }
 
@@ -158,8 +163,7 @@ let __integer from conversion width =
 let __int from conversion width = int_of_string (__integer from conversion width)
 let __int32 from conversion width = Int32.of_string (__integer from conversion width)
 let __int64 from conversion width = Int64.of_string (__integer from conversion width)
-external __native : int -> nativeint = "%identity"
-let __nativeint from conversion width = __native (__int from conversion width)
+let __nativeint from conversion width = Nativeint.of_string (__integer from conversion width)
 
 (* What follows a float's whole part. False if there is nothing. *)
 let __fraction_and_exponent token base precision =
@@ -181,7 +185,9 @@ let __hexadecimal_float token precision =
 let __float from conversion width precision =
   let token = __start from width and hexadecimal = conversion = 'h' || conversion = 'H' in
   let bad () =
-    __refuse (if hexadecimal then "not a valid float in hexadecimal notation" else "no dot or exponent part found in float token") in
+    __refuse
+      (if hexadecimal then "not a valid float in hexadecimal notation"
+       else "no dot or exponent part found in float token") in
   let need wanted = if not (__accept token wanted) then bad () in
   let spell word = String.iter (fun letter -> need (fun c -> Char.lowercase_ascii c = letter)) word in
   if (hexadecimal || conversion = 'F') && not (__sees token (fun _ -> true)) then bad ();

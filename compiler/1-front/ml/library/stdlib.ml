@@ -7,6 +7,8 @@ exception End_of_file
 exception Sys_error of string
 exception Stack_overflow
 exception Out_of_memory
+exception Sys_blocked_io
+exception Undefined_recursive_module of (string * int * int)
 
 type ('a, 'b) result = Ok of 'a | Error of 'b
 
@@ -268,6 +270,7 @@ let __with_point text =
     i = __length text || (match text.[i] with '0' .. '9' | '-' | '+' | ' ' -> integral (i + 1) | _ -> false) in
   if integral 0 then text ^ "." else text
 
+let valid_float_lexem text = __with_point text
 let string_of_float x = __with_point (__format_float "%.12g" x)
 
 let float_of_string_opt text =
@@ -283,53 +286,117 @@ let float_of_string_opt text =
 
 let float_of_string text = match float_of_string_opt text with Some x -> x | None -> failwith "float_of_string"
 
-(* Output, which the host buffers *)
+(* Channels. The module Files supplies the calls for files, so a program that opens none imports none of them. *)
 
-type out_channel = { __stream : int }
-let stdout = { __stream = 1 }
-let stderr = { __stream = 2 }
+type __file_calls = {
+  __read_file : int -> bytes -> int -> int -> int;
+  __write_file : int -> string -> int -> int -> unit;
+  __close_file : int -> unit;
+  __flush_files : unit -> unit;
+}
+
+let __files : __file_calls option ref = { contents = None }
+let __standard = -1
+let __closed = -2
+
+let __calls handle =
+  match !__files with Some calls when handle >= 0 -> calls | _ -> raise (Sys_error "Bad file descriptor")
+
+type open_flag =
+  | Open_rdonly | Open_wronly | Open_append | Open_creat | Open_trunc | Open_excl | Open_binary | Open_text
+  | Open_nonblock
+
+(* Output. The host buffers its streams 1 and 2. A file has the stream 0, and a buffer here. *)
+
+type out_channel = { __stream : int; mutable __to : int; mutable __pending : bytes; mutable __used : int }
+let stdout = { __stream = 1; __to = __standard; __pending = __new_bytes 0; __used = 0 }
+let stderr = { __stream = 2; __to = __standard; __pending = __new_bytes 0; __used = 0 }
 
 external __write : int -> string -> int -> int -> unit = "io.write"
 external __flush : int -> unit = "io.flush"
 
-let flush channel = __flush channel.__stream
-let close_out channel = flush channel
-let flush_all () = flush stdout; flush stderr
-let output_string channel text = __write channel.__stream text 0 (__length text)
+let __drain channel =
+  if channel.__used > 0 then begin
+    (__calls channel.__to).__write_file channel.__to (__freeze channel.__pending) 0 channel.__used;
+    channel.__used <- 0
+  end
+
+let __output channel text start count =
+  if channel.__stream > 0 then __write channel.__stream text start count
+  else if count <= __capacity channel.__pending - channel.__used then begin
+    __copy text start channel.__pending channel.__used count;
+    channel.__used <- channel.__used + count
+  end
+  else (__drain channel; (__calls channel.__to).__write_file channel.__to text start count)
+
+let flush channel = if channel.__stream > 0 then __flush channel.__stream else __drain channel
+let flush_all () = __flush 1; __flush 2; match !__files with Some calls -> calls.__flush_files () | None -> ()
+
+let close_out channel =
+  flush channel;
+  let handle = channel.__to in
+  if handle >= 0 then begin
+    channel.__to <- __closed;
+    channel.__pending <- __new_bytes 0;
+    (__calls handle).__close_file handle
+  end
+
+let close_out_noerr channel =
+  (try flush channel with Sys_error _ -> channel.__used <- 0);
+  try close_out channel with Sys_error _ -> ()
+
+let open_out_gen flags mode path = Files.open_out flags mode path
+let open_out path = open_out_gen [ Open_wronly; Open_creat; Open_trunc ] 0o666 path
+let open_out_bin path = open_out path
+let set_binary_mode_out (_ : out_channel) (_ : bool) = ()
+let seek_out channel position = flush channel; ignore Files.(checked (seek (handle_of channel.__to) position 0))
+let pos_out channel = Files.(checked (seek (handle_of channel.__to) 0 1)) + channel.__used
+let out_channel_length channel = Files.(length_of (handle_of channel.__to))
+
+let output_string channel text = __output channel text 0 (__length text)
 let output_bytes channel bytes = output_string channel (__freeze bytes)
 
 let output_substring channel text start count =
-  if __within (__length text) start count then __write channel.__stream text start count
-  else invalid_arg "output_substring"
+  if __within (__length text) start count then __output channel text start count else invalid_arg "output_substring"
 
 let output channel bytes start count =
-  if __within (__capacity bytes) start count then __write channel.__stream (__freeze bytes) start count
+  if __within (__capacity bytes) start count then __output channel (__freeze bytes) start count
   else invalid_arg "output"
 
 let __one_byte = __new_bytes 1
-let output_char channel c = __set __one_byte 0 c; output_bytes channel __one_byte
+let __as_text c = __set __one_byte 0 c; __freeze __one_byte
+let output_char channel c = output_string channel (__as_text c)
 let output_byte channel n = output_char channel (__char (n land 255))
+let output_binary_int channel n = for i = 3 downto 0 do output_byte channel (n asr (8 * i)) done
+external output_value : out_channel -> 'a -> unit = "%refused"
 
-let print_string text = output_string stdout text
-let print_bytes bytes = output_bytes stdout bytes
-let print_char c = output_char stdout c
+let print_string text = __write 1 text 0 (__length text)
+let print_bytes bytes = print_string (__freeze bytes)
+let print_char c = print_string (__as_text c)
 let print_int n = print_string (string_of_int n)
 let print_float x = print_string (string_of_float x)
-let print_newline () = print_string "\n"; flush stdout
+let print_newline () = print_string "\n"; __flush 1
 let print_endline text = print_string text; print_newline ()
 
-let prerr_string text = output_string stderr text
-let prerr_bytes bytes = output_bytes stderr bytes
-let prerr_char c = output_char stderr c
+let prerr_string text = __write 2 text 0 (__length text)
+let prerr_bytes bytes = prerr_string (__freeze bytes)
+let prerr_char c = prerr_string (__as_text c)
 let prerr_int n = prerr_string (string_of_int n)
 let prerr_float x = prerr_string (string_of_float x)
-let prerr_newline () = prerr_string "\n"; flush stderr
+let prerr_newline () = prerr_string "\n"; __flush 2
 let prerr_endline text = prerr_string text; prerr_newline ()
 
-(* Input. The unread bytes lie from `__next` up to `__stop`. *)
+(* Input. The unread bytes lie from `__next` up to `__stop`, which is at `__fetched` in the file. *)
 
-type in_channel = { mutable __buffer : bytes; mutable __next : int; mutable __stop : int }
-let stdin = { __buffer = __new_bytes 0; __next = 0; __stop = 0 }
+type in_channel = {
+  mutable __from : int;
+  mutable __buffer : bytes;
+  mutable __next : int;
+  mutable __stop : int;
+  mutable __fetched : int;
+}
+
+let stdin = { __from = __standard; __buffer = __new_bytes 0; __next = 0; __stop = 0; __fetched = 0 }
 
 external __read : bytes -> int -> int -> int = "io.read"
 
@@ -342,7 +409,11 @@ let __refill channel =
     channel.__next <- 0;
     channel.__stop <- unread
   end;
-  let count = __read channel.__buffer channel.__stop (__capacity channel.__buffer - channel.__stop) in
+  let { __from = handle; __buffer = buffer; __stop = at; _ } = channel in
+  let room = __capacity buffer - at in
+  let count =
+    if handle = __standard then __read buffer at room else (__calls handle).__read_file handle buffer at room in
+  channel.__fetched <- channel.__fetched + count;
   channel.__stop <- channel.__stop + count;
   count > 0
 
@@ -358,8 +429,13 @@ let input_char channel =
   channel.__next <- channel.__next + 1;
   __get channel.__buffer (channel.__next - 1)
 
-let close_in (_ : in_channel) = ()
 let input_byte channel = int_of_char (input_char channel)
+
+let input_binary_int channel =
+  let rec more count n = if count = 0 then (n lsl 32) asr 32 else more (count - 1) ((n lsl 8) lor input_byte channel) in
+  more 4 0
+
+external input_value : in_channel -> 'a = "%refused"
 
 let input_line channel =
   let rec scan count =
@@ -396,6 +472,35 @@ let really_input_string channel count =
   really_input channel bytes 0 count;
   __freeze bytes
 
+let unsafe_really_input channel bytes start count = really_input channel bytes start count
+
+let close_in channel =
+  let handle = channel.__from in
+  if handle >= 0 then begin
+    channel.__from <- __closed;
+    channel.__next <- 0;
+    channel.__stop <- 0;
+    (__calls handle).__close_file handle
+  end
+
+let close_in_noerr channel = try close_in channel with Sys_error _ -> ()
+let open_in_gen flags mode path = Files.open_in flags mode path
+let open_in path = open_in_gen [] 0 path
+let open_in_bin path = open_in path
+let set_binary_mode_in (_ : in_channel) (_ : bool) = ()
+let seek_in channel position = Files.seek_in channel position
+let pos_in channel = channel.__fetched - (channel.__stop - channel.__next)
+let in_channel_length channel = Files.(length_of (handle_of channel.__from))
+
+module LargeFile = struct
+  let seek_out channel position = seek_out channel (Int64.to_int position)
+  let pos_out channel = Int64.of_int (pos_out channel)
+  let out_channel_length channel = Int64.of_int (out_channel_length channel)
+  let seek_in channel position = seek_in channel (Int64.to_int position)
+  let pos_in channel = Int64.of_int (pos_in channel)
+  let in_channel_length channel = Int64.of_int (in_channel_length channel)
+end
+
 let read_line () = input_line stdin
 let read_int () = int_of_string (read_line ())
 let read_int_opt () = int_of_string_opt (read_line ())
@@ -430,4 +535,6 @@ let rec __at_exit () =
   | [] -> ()
   | action :: rest -> __farewells := rest; action (); __at_exit ()
 
+let __before_failing work = try work () with failure -> __at_exit (); raise failure
+let do_at_exit () = __at_exit (); flush_all ()
 let exit status = __at_exit (); __exit status

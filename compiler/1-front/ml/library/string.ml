@@ -102,6 +102,13 @@ let split_on_char separator text =
 
 (* Searching *)
 
+let __occurs_at text at part =
+  let rec from i = i >= length part || (get text (at + i) = get part i && from (i + 1)) in
+  length part <= length text && from 0
+
+let starts_with ~prefix text = __occurs_at text 0 prefix
+let ends_with ~suffix text = __occurs_at text (length text - length suffix) suffix
+
 let __index complaint text i (c : char) =
   if __below (length text) i then invalid_arg complaint
   else let at = __forward (fun other -> other = c) text i in if at < length text then Some at else None
@@ -131,11 +138,25 @@ let rcontains_from text i c =
 
 let __signed bits n = (n lsl (64 - bits)) asr (64 - bits)
 let get_uint8 text i = Char.code (get text i)
-let get_uint16_le text i = get_uint8 text i lor (get_uint8 text (i + 1) lsl 8)
-let get_uint16_be text i = (get_uint8 text i lsl 8) lor get_uint8 text (i + 1)
+external __get16 : string -> int -> int = "%string_get16"
+external __get32 : string -> int -> int = "%string_get32"
+external __get64 : string -> int -> int = "%string_get64"
+external __swap : int -> int = "%byte_swap"
+let __swap16 n = __swap n lsr 48
+let __swap32 n = __swap n lsr 32
 let get_int8 text i = __signed 8 (get_uint8 text i)
+let get_uint16_le text i = __get16 text i
+let get_uint16_be text i = __swap16 (__get16 text i)
+let get_uint16_ne text i = get_uint16_le text i
 let get_int16_le text i = __signed 16 (get_uint16_le text i)
 let get_int16_be text i = __signed 16 (get_uint16_be text i)
+let get_int16_ne text i = get_int16_le text i
+let get_int32_le text i = Int32.of_int (__get32 text i)
+let get_int32_be text i = Int32.of_int (__swap32 (__get32 text i))
+let get_int32_ne text i = get_int32_le text i
+let get_int64_le text i = Int64.of_int (__get64 text i)
+let get_int64_be text i = Int64.of_int (__swap (__get64 text i))
+let get_int64_ne text i = get_int64_le text i
 
 (* Sequences *)
 
@@ -157,3 +178,10 @@ let uncapitalize text = mapi (fun i c -> if i = 0 then Char.lowercase c else c) 
 let copy text = __freeze (to_bytes text)
 let create count = __create count
 external set : bytes -> int -> char -> unit = "%bytes_set"
+external unsafe_set : bytes -> int -> char -> unit = "%bytes_set"
+
+let fill bytes start count c =
+  if __within (__capacity bytes) start count then __fill bytes start count c else invalid_arg "String.fill / Bytes.fill"
+
+let unsafe_fill bytes start count c = fill bytes start count c
+let unsafe_blit text from target at count = blit text from target at count

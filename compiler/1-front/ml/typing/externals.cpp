@@ -31,6 +31,7 @@ std::optional<External> external_named(const std::string& target) {
       {"%greater_equal_any", Form::Swapped, Operation::LessEqual},
       {"%compare_any", Form::Derived, Operation::Compare},
       {"%hash_any", Form::Derived, Operation::Hash},
+      {"%hash_level", Form::Rotated, Operation::HashLevel},
       {"%same_any", Form::Derived, Operation::Same},
       {"%not_same_any", Form::Negated, Operation::Same},
       {"%min_any", Form::Min, Operation::LessEqual},

@@ -18,6 +18,7 @@ struct External {
     Derived,
     Negated,  // Derived, with the opposite answer
     Swapped,  // Derived, with the operands exchanged
+    Rotated,  // Derived, with the first operand last
     Min,
     Max,
     Identity,

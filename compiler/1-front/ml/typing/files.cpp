@@ -65,13 +65,31 @@ std::vector<Step*> Inference::program(std::span<const tal::Source* const> files)
   if (options_.typings != nullptr && !names.empty()) list_types(*units_[names.back()].module, names.back());
   context_ = file_context("");
   context_.steps = &steps_;
-  if (const Value* hook = library_module("Stdlib")->contents.find<Value>("at_exit");
-      hook != nullptr && hook->deferred->inferred) {
-    Expr* call = forest_.apply(forest_.library("Stdlib", "__at_exit", {}), {forest_.expr(Tuple{}, {})}, {});
-    item(*forest_.let(forest_.pattern(AnyPattern{}, {}), call, {}));
-  }
+  run_at_exit();
   finish();
   return steps_;
+}
+
+// If anything can be waiting for the end of the program, it runs then, and also before an exception escapes.
+void Inference::run_at_exit() {
+  const Value* hook = library_module("Stdlib")->contents.find<Value>("at_exit");
+  if (hook == nullptr || !hook->deferred->inferred) return;
+  for (const Step* step : steps_) {
+    LetItem* let = step->let;
+    if (let == nullptr || let->recursive) continue;
+    for (Binding& binding : let->bindings) {
+      Expr& value = *binding.value;
+      if (is_value(value) || !types_.is_ground(value.type)) continue;
+      // The value is inferred already, so it takes the place of a stand-in afterwards.
+      Expr* stand_in = forest_.expr(Assert{forest_.construct("false", nullptr, value.span)}, value.span);
+      Expr* work = forest_.lambda(forest_.pattern(AnyPattern{}, value.span), stand_in, value.span);
+      binding.value = forest_.apply(forest_.library("Stdlib", "__before_failing", value.span), {work}, value.span);
+      check(*binding.value, value.type);
+      *stand_in = value;
+    }
+  }
+  Expr* call = forest_.apply(forest_.library("Stdlib", "__at_exit", {}), {forest_.expr(Tuple{}, {})}, {});
+  item(*forest_.let(forest_.pattern(AnyPattern{}, {}), call, {}));
 }
 
 Context Inference::file_context(Name name) {

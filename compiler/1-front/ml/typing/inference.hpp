@@ -91,6 +91,7 @@ class Inference {
   Context file_context(Name name);
   void read_interface(Name name, Unit& unit);
   void read_implementation(Name name, Unit& unit);
+  void run_at_exit();
   void finish();
   void settle_relaxed();
   void erase_indices();
@@ -161,6 +162,7 @@ class Inference {
 
   // declare_externals.cpp
   void declare(ExternalItem& external, Span span);
+  Value* ocaml_primitive(const Value& declared, std::string_view target, Span span);
 
   // inclusion.cpp
   class Matcher;

@@ -1,5 +1,7 @@
 #include "compiler/1-front/ml/typing/library.hpp"
 
+#include <algorithm>
+#include <array>
 #include <cctype>
 #include <vector>
 
@@ -20,6 +22,12 @@ std::span<const LibraryFile> library_files() {
     return named;
   }();
   return files;
+}
+
+bool is_internal_module(std::string_view name) {
+  constexpr auto internal = std::to_array<std::string_view>(
+      {"Builtin", "Derived", "Files", "FloatArray", "FloatArrayLabels", "Layout", "OrderedTree", "Primitives", "Tree"});
+  return std::ranges::find(internal, name) != internal.end();
 }
 
 }  // namespace talc::ml

@@ -15,4 +15,7 @@ struct LibraryFile {
 
 std::span<const LibraryFile> library_files();
 
+// Such a module serves the compiler or the rest of the library, and programs can't name it.
+bool is_internal_module(std::string_view name);
+
 }  // namespace talc::ml

@@ -11,9 +11,6 @@
 namespace talc::ml {
 namespace {
 
-// These serve the compiler, and programs can't name them.
-bool is_internal_module(Name name) { return name == "Builtin" || name == "Derived"; }
-
 [[noreturn]] void reject_unknown(std::string_view what, std::span<const Name> modules, Name name, Span span,
                                  const std::vector<std::string>& candidates) {
   std::string full;

@@ -171,7 +171,7 @@ struct Package {
 
 // What a structure does when it runs. Modules are gone by then: these are in one list, in order.
 struct Step {
-  const LetItem* let = nullptr;
+  LetItem* let = nullptr;
   const Deferred* deferred = nullptr;
   const ConstructorInfo* extension = nullptr;  // gets its token
   const Expr* package = nullptr;               // is opened

@@ -1,0 +1,5 @@
+(** The two ways to show a ranking. *)
+
+type style = [ `Table | `Prose ]
+
+val print : style -> total:int -> Format.formatter -> (string * int) list -> unit

@@ -7,6 +7,7 @@
 #include "compiler/3-backend/layout/layout.hpp"
 #include "compiler/3-backend/select/print.hpp"
 #include "compiler/3-backend/select/selector.hpp"
+#include "compiler/4-assembler/assembler.hpp"
 #include "compiler/calculi/ir/scope.hpp"
 #include "verifier/prover/prover.hpp"
 #include "verifier/trusted/check/refusal.hpp"
@@ -104,14 +105,35 @@ class Generator {
     return block;
   }
 
+  // Patching adds moves, and where the facts contradict each other that can change what the prover finds.
+  bool holds_when_patched(tal::BlockId block, const tal::Body& body) {
+    tal::Program& program = output_.program;
+    std::vector<tal::Block> blocks = std::exchange(program.blocks, {});
+    program.blocks.push_back({blocks[index(block)].type, body, {}});
+    assembler::legalise(program);
+    tal::Body patched = std::move(std::exchange(program.blocks, std::move(blocks))[0].body);
+    return !prover_.justify(block, patched);
+  }
+
+  // The assembler will prove the body again from the invariants that are left, so that has to succeed too.
+  bool justify(tal::BlockId block, tal::Body& body) {
+    const auto invariants = [&] {
+      std::size_t count = 0;
+      for (const tal::LabelInfo& label : body.labels) count += label.invariants.size();
+      return count;
+    };
+    for (std::size_t before = invariants(); !prover_.justify(block, body); before = invariants()) {
+      if (invariants() == before) return holds_when_patched(block, body);
+    }
+    return false;
+  }
+
   bool finish(tal::BlockId block, Function& function) {
     duplicate_blocks(function);
     const std::vector<TypeVarId> delta = type_variables(function, program_.types);
     types_.enter(delta);
     tal::Body body = lay_out(function, allocate_registers(function, types_, symbols_, output_.program), symbols_);
-    const std::optional<tal::Refusal> refusal =
-        function.proved || has_wide_access(function) ? prover_.justify(block, body) : std::nullopt;
-    if (refusal && function.proved) return false;
+    if ((function.proved || has_wide_access(function)) && !justify(block, body) && function.proved) return false;
     tal::BlockNames& names = output_.names.blocks[index(block)];
     for (const TypeVarId variable : delta) names.variables.push_back(program_.types.name(variable));
     output_.program.blocks[index(block)].body = std::move(body);

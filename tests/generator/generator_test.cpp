@@ -124,8 +124,17 @@ TEST_CASE("a generated array loop does the same with its bounds proved as with e
   MESSAGE(count, " programs: ", optimised.linear, " with linear facts, ", optimised.vectors, " with vectors, ",
           plain.raising, " with a bad index");
   CHECK(plain.vectors == 0);
-  CHECK(optimised.vectors >= count / 20);
+  CHECK(optimised.vectors >= count / 40);
   CHECK(plain.raising >= count / 4);
+}
+
+// Two have indices too wild for the checker's sums, and two a fast loop whose tests contradict each other.
+TEST_CASE("a loop whose bounds can't be certified is compiled with its tests") {
+  for (const std::uint64_t seed : {1593, 2515, 2944, 3624}) {
+    const std::string text = generate_array_loop(seed);
+    Tally tally;
+    CHECK(run_array_loop(text, {}, tally) == run_array_loop(text, {.mode = talc::driver::Mode::Plain}, tally));
+  }
 }
 
 TEST_CASE("shrinking keeps the fault and little else") {

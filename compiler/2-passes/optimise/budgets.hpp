@@ -15,8 +15,10 @@ constexpr unsigned specialised_depth = 2;
 constexpr int rounds = 12;
 constexpr int later_rounds = 4;
 constexpr int arity_raisings = 6;
-// The hottest functions, up to this size in all, have budgets of their own, on which the rest can't draw.
-constexpr std::size_t hot_code = 6000;
+// All of a small program is hot. In a larger one the hottest functions, up to a size in all, have budgets of their own,
+// on which the rest can't draw.
+constexpr std::size_t small_program = 6000;
+constexpr std::size_t hot_code = 3000;
 // Each round costs the size of what it works on. Once the rounds on the whole program have cost this much, only the
 // fewest are run; the hot functions then get as much again.
 constexpr std::size_t effort = 60'000;

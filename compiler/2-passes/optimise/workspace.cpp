@@ -70,7 +70,10 @@ std::vector<FunctionId> Workspace::changed_functions() {
   return functions;
 }
 
-void Workspace::rank() { hot_ = hottest_functions(program, census(), budget::hot_code); }
+void Workspace::rank() {
+  const std::size_t size = census().size;
+  hot_ = hottest_functions(program, census(), size <= budget::small_program ? size : budget::hot_code);
+}
 
 bool Workspace::spend(FunctionId function, std::size_t size) {
   std::size_t& budget = is_hot(function) && size <= hot_budget_ ? hot_budget_ : cold_budget_;

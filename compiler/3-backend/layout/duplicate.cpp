@@ -98,6 +98,25 @@ void step_back(Function& function, Exit entry, std::size_t argument, Instruction
   source.code.insert(source.code.end() - 1, std::move(step));
 }
 
+// A step that is undone before the branch into its loop would miss what that branch shows of the counter.
+bool split_entries(Function& function, BlockId id) {
+  if (!function[id].head || function[id].claims.empty() || !function[function[id].loop].innermost) return false;
+  const auto predecessors = function[id].predecessors;
+  bool changed = false;
+  for (const Exit exit : predecessors) {
+    const Block& source = function[exit.block];
+    const bool brings_variable = std::ranges::any_of(source.edges[exit.edge].arguments, &Value::is_temp);
+    if (exit.block >= id || source.last().op != Op::Branch || !brings_variable || source.edges[exit.edge].target != id)
+      continue;
+    const Edge entry = source.edges[exit.edge];
+    const BlockId middle = function.add(Block{{}, {{Op::Jump}}, {entry}});
+    function[middle].code[0].span = function[exit.block].last().span;
+    function[exit.block].edges[exit.edge] = {middle};
+    changed = true;
+  }
+  return changed;
+}
+
 // In terms of what the step is added to.
 void restate(std::vector<Claim>& claims, const Instruction& step) {
   for (Claim& claim : claims) {
@@ -117,7 +136,7 @@ void step_at_head(Function& function, BlockId id) {
   Block& head = function[id];
   const auto entries =
       std::span(head.predecessors.data(), head.predecessors.size()).first(head.head ? head.predecessors.size() - 1 : 0);
-  if (entries.empty() || head.keeps_step || entries.back().block >= id) return;
+  if (entries.empty() || head.keeps_step || head.cold || entries.back().block >= id) return;
   Block& latch = function[head.predecessors.back().block];
   if (latch.last().op != Op::Jump || latch.predecessors.size() != 1 || !latch.parameters.empty()) return;
   const Op test = function[latch.predecessors[0].block].last().op;
@@ -153,7 +172,9 @@ void duplicate_blocks(Function& function) {
   bool changed = false;
   const std::size_t arranged = function.blocks.size();
   for (std::uint32_t i = 0; i < arranged; ++i) {
-    if (copy_return(function, BlockId{i}) || rotate(function, BlockId{i}, arranged)) changed = true;
+    if (copy_return(function, BlockId{i}) || rotate(function, BlockId{i}, arranged) ||
+        split_entries(function, BlockId{i}))
+      changed = true;
   }
   if (changed) arrange(function);
   for (std::uint32_t i = 0; i < function.blocks.size(); ++i) step_at_head(function, BlockId{i});

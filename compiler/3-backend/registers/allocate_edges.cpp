@@ -288,7 +288,8 @@ void Allocator::connect(Exit exit) {
     moves_.add(source_of(Value::of(parameter), to).reg, source_of(edge.arguments[i], from));
   }
   Code& moves = pieces_[index(exit.block)].edges[exit.edge];
-  moves_.resolve(moves, homes_.scratch(), function_[exit.block].last().span);
+  const Mask idle = bank(false) & ~from.used & ~to.used & ~mask_of(tal::r1);
+  moves_.resolve(moves, homes_.scratch(), function_[exit.block].last().span, idle != 0 ? first_of(idle) : Reg::None);
   for (tal::Instruction& instruction : moves) {
     const auto* mov = get_if<tal::Mov>(&instruction.operation);
     if (mov != nullptr && (to.used & mask_of(mov->target)) != 0 && function_[to[mov->target]].vector) {

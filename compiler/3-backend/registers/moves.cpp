@@ -22,7 +22,7 @@ void ParallelMove::add(tal::Reg target, const tal::Operand& source) {
   }
 }
 
-void ParallelMove::resolve(std::vector<tal::Instruction>& out, tal::Reg scratch, tal::Span span) {
+void ParallelMove::resolve(std::vector<tal::Instruction>& out, tal::Reg scratch, tal::Span span, tal::Reg idle) {
   // Each chain, from the end that nothing reads.
   for (tal::Reg target : targets_) {
     while (link(target).source != tal::Reg::None && link(target).readers == 0) {
@@ -38,7 +38,7 @@ void ParallelMove::resolve(std::vector<tal::Instruction>& out, tal::Reg scratch,
     for (unsigned n = 1; n <= tal::machine_floats; ++n) {
       if ((mentioned_ >> number(tal::float_reg(n)) & 1U) == 0) spare = tal::float_reg(n);
     }
-    break_cycle(target, spare, out, span);
+    break_cycle(target, spare, idle, out, span);
   }
   for (const tal::Mov& constant : constants_) out.push_back({constant, span});
   targets_.clear();
@@ -47,12 +47,15 @@ void ParallelMove::resolve(std::vector<tal::Instruction>& out, tal::Reg scratch,
 }
 
 // Each register of the cycle takes the value of the next. All hold floats, if one is a float register.
-void ParallelMove::break_cycle(tal::Reg start, tal::Reg spare, std::vector<tal::Instruction>& out, tal::Span span) {
+void ParallelMove::break_cycle(tal::Reg start, tal::Reg spare, tal::Reg idle, std::vector<tal::Instruction>& out,
+                               tal::Span span) {
   std::vector<tal::Reg> cycle;
   for (tal::Reg reg = start; link(reg).source != tal::Reg::None; reg = std::exchange(link(reg), {}).source) {
     cycle.push_back(reg);
   }
-  if (std::ranges::none_of(cycle, tal::is_float)) {
+  if (cycle.size() > 2 && idle != tal::Reg::None && std::ranges::all_of(cycle, tal::is_machine_word)) {
+    spare = idle;
+  } else if (std::ranges::none_of(cycle, tal::is_float)) {
     for (std::size_t i = 1; i < cycle.size(); ++i) out.push_back({tal::Swap{cycle[i - 1], cycle[i]}, span});
     return;
   }

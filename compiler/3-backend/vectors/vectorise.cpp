@@ -110,6 +110,13 @@ class VectorBuilder {
     const optimise::Limit& limit = loop_.shape.limit.value();
     const std::size_t slot = slot_of(limit.counter.position);
     redirect_entries();
+    // The end of the last round must not wrap, which a bound that is known only from above might.
+    const auto fits = [&](optimise::Way way) {
+      return bounds_.integers.range(limit.bound() - loop_.turns(), way.source).has_value();
+    };
+    if (!std::ranges::all_of(loop_.shape.entries, fits)) {
+      give_up_if(tal::Condition::Greater, start_[slot], coder.scalar(tests_, limit.bound() - limit.bound().constant));
+    }
     const Value last = coder.scalar(tests_, limit.bound() - (loop_.turns() - 1));
     give_up_if(tal::Condition::Greater, start_[slot], last);
     for (const VectorLoop::Hazard& hazard : loop_.hazards) test_hazard(coder, hazard);

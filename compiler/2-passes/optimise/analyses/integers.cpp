@@ -15,8 +15,8 @@ constexpr std::int64_t longest_related_shift = 30;
 
 }  // namespace
 
-Integers::Integers(const Shapes& shapes)
-    : shapes_(shapes), starts_(shapes.function.blocks.size()), ends_(starts_), invariants_(ends_.size()) {
+Integers::Integers(const Shapes& shapes, Use use)
+    : shapes_(shapes), use_(use), starts_(shapes.function.blocks.size()), ends_(starts_), invariants_(ends_.size()) {
   sweep();
   guessing_ = false;
   for (int sweeps = 1; drop_wrong_guesses(); ++sweeps) {
@@ -50,7 +50,9 @@ Range Integers::range(const Atom& atom) const {
 }
 
 Range Integers::range(const Atom& atom, Point point) const {
-  return range(atom).meet(known_.range(form(atom), point).value_or(Range()));
+  const Linear sum = form(atom);
+  const Range ends = range(atom).meet(known_.range(sum, point).value_or(Range()));
+  return use_ == Use::Rewriting ? ends.meet(known_.stated_range(sum, point)) : ends;
 }
 
 Range Integers::range(const Atom& atom, BlockId at) const { return range(atom, ends_[index(at)]); }

@@ -14,7 +14,9 @@ namespace talc::optimise {
 // hold. Forms that are passed in or out may mention any variable in scope.
 class Integers {
  public:
-  explicit Integers(const Shapes& shapes);
+  // What only guides a rewriting may go beyond what the checker could follow.
+  enum class Use : std::uint8_t { Certifying, Rewriting };
+  explicit Integers(const Shapes& shapes, Use use = Use::Certifying);
 
   // Of an integer or a length: where it is defined; at the end of a block; and anywhere in one.
   [[nodiscard]] Range range(const Atom& atom) const;
@@ -64,6 +66,7 @@ class Integers {
   bool tighten();
 
   const Shapes& shapes_;
+  Use use_;
   Knowledge known_;
   std::unordered_map<VarId, Value> values_;
   std::unordered_map<BlockId, Point> before_loop_;

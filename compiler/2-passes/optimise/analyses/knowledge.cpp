@@ -48,6 +48,19 @@ std::optional<Range> Knowledge::range(const Linear& form, Point point) const {
   return negated.valid ? Range::between(least(form, point), -least(negated, point)) : std::nullopt;
 }
 
+Range Knowledge::stated_range(const Linear& form, Point point) const {
+  Range ends;
+  for (unsigned seen = 0; form.terms.size() > 1 && point != Point::Start && seen < most_steps_consulted; ++seen) {
+    const Linear& fact = steps_[index(point)].fact;
+    if (fact.terms.size() == form.terms.size()) {
+      if (const Linear low = form - fact; low.is_constant()) ends.low = std::max(ends.low, low.constant);
+      if (const Linear high = form + fact; high.is_constant()) ends.high = std::min(ends.high, high.constant);
+    }
+    point = steps_[index(point)].previous;
+  }
+  return ends;
+}
+
 Knowledge::Point Knowledge::learn(Point point, const Linear& fact) {
   const Linear negated = fact * -1;
   if (!negated.valid || fact.terms.empty() || least(fact, point) >= 0) return point;

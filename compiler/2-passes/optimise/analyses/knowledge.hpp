@@ -24,6 +24,8 @@ class Knowledge {
 
   // Nothing if the form may not fit a word.
   [[nodiscard]] std::optional<Range> range(const Linear& form, Point point) const;
+  // What the facts about just this sum say of it, which the intervals of its atoms may not show.
+  [[nodiscard]] Range stated_range(const Linear& form, Point point) const;
   // Whether the form is sure to be at least 0.
   [[nodiscard]] bool proves(const Linear& goal, Point point) const;
 

@@ -33,8 +33,8 @@ class Versioner {
 
   void run() {
     for (const VersionPlan::Moderate& moderate : plan_.moderates) test_moderate(moderate);
-    if (loop_.limit) settle_limit(*loop_.limit);
     for (VersionPlan::Stream& stream : plan_.streams) test_stream(stream);
+    if (loop_.limit) settle_limit(*loop_.limit);
     function_[at_].terminator = entrance_;
     for (auto access = plan_.accesses.rbegin(); access != plan_.accesses.rend(); ++access) restate(*access);
   }

@@ -48,7 +48,10 @@ class Planner {
     plan_.bound = limit.bound();
     const Outcome test = *shapes_.outcome(limit.stay);
     const Atom counter = Atom::of(limit.counter.variable);
-    plan_.stops_short = std::abs(limit.counter.step) > 1 && limit.stay.source == loop_.head &&
+    const auto is_plain = [](const Linear::Term& term) { return std::abs(term.coefficient) <= usual_scales.high; };
+    const bool cannot_wrap = std::ranges::all_of(plan_.bound.terms, is_plain) &&
+                             Range{plan_.bound.constant, plan_.bound.constant}.within(moderate_range);
+    plan_.stops_short = cannot_wrap && std::abs(limit.counter.step) > 1 && limit.stay.source == loop_.head &&
                         (test.left == counter || test.right == counter) &&
                         std::ranges::none_of(shapes_.function[loop_.head].declarations, has_effect);
     if (plan_.stops_short) plan_.bound = plan_.bound - (limit.counter.step - limit.direction());
@@ -166,8 +169,10 @@ class Planner {
     const Limit& limit = *loop_.limit;
     const Linear room = (plan_.bound + limit.counter.step - plan_.start) * limit.direction();
     const bool is_exact = integers_.range(plan_.bound + limit.counter.step, entry_.source).has_value();
-    plan_.test_start = (plan_.test_start || limit.by_equality) && !(is_exact && holds(room));
-    if (is_simple || !steps) return;
+    // A loop that is tested anyway is also made sure of its first turn, which vectors and carried stores need.
+    const bool wants_turn = steps && !leaves_early_ && plan_.tests() != 0;
+    plan_.test_start = (plan_.test_start || limit.by_equality || wants_turn) && !(is_exact && holds(room));
+    if (is_simple || (!steps && !plan_.stops_short)) return;
     require_moderate(plan_.bound);
     require_moderate(plan_.start);
   }

@@ -54,7 +54,7 @@ void use_ranges(Workspace& work) {
     Function& function = work.program[id];
     if (!has_loop(function) || !any_declaration(function, may_gain)) continue;
     const Shapes shapes(work.program, function);
-    const Integers integers(shapes);
+    const Integers integers(shapes, Integers::Use::Rewriting);
     std::vector<std::pair<Declaration*, Declaration>> changes;
     for (const BlockId at : shapes.dominators.order()) {
       const RangeOf range_of = [&](const Atom& atom) { return integers.range_throughout(atom, at); };

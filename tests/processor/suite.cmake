@@ -1,0 +1,1 @@
+tal_add_suite(processor)

@@ -111,7 +111,7 @@ void try_switch(Native& native, std::mt19937_64& random, unsigned subject, bool 
 
 TEST_CASE("allocations and switches change only what their rules say, with every register") {
   Native native("");
-  std::mt19937_64 random(1);  // NOLINT(cert-msc32-c,cert-msc51-cpp)
+  std::mt19937_64 random(1);
   for (unsigned reg = 0; reg <= tal::machine_words; ++reg) {
     CAPTURE(reg);
     for (const bool which : {false, true}) {
@@ -124,7 +124,7 @@ TEST_CASE("allocations and switches change only what their rules say, with every
 
 TEST_CASE("the meter and the probe call their gates exactly when fuel or stack runs out") {
   Native native("");
-  std::mt19937_64 random(1);  // NOLINT(cert-msc32-c,cert-msc51-cpp)
+  std::mt19937_64 random(1);
   for (const std::int64_t spare : {-1000, -1, 0, 1, 1000}) {
     CAPTURE(spare);
     for (const std::uint32_t price : {1U, 127U, 128U, 100'000U}) {

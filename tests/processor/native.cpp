@@ -6,7 +6,7 @@
 #include <stdexcept>
 
 extern "C" {
-processor::Registers processor_registers;  // NOLINT(cppcoreguidelines-avoid-non-const-global-variables)
+processor::Registers processor_registers;
 void processor_enter(const char* code);
 void processor_fell();
 void processor_jumped();

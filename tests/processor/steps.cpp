@@ -220,7 +220,7 @@ class Trial {
     return true;
   }
 
-  std::mt19937_64 random_{1};  // NOLINT(cert-msc32-c,cert-msc51-cpp)
+  std::mt19937_64 random_{1};
   std::string file_;
   Native native_;
   Memory memory_;

@@ -66,6 +66,7 @@ Definition check_declarations : check unit :=
   each (statics P) check_static ;;
   each_named (imports P) import_name (fun i => in_scope E (code_type (import_signature i))) ;;
   each_named (exports P) export_name (fun x =>
+    need Premise.TypeShape (everywhere (well_shaped (data P)) (code_type (export_signature x))) ;;
     need_block_type Premise.ExportType (export_block x) (code_type (export_signature x))) ;;
   need_block_type Premise.MainType (main P) (code 0 (file []) never never).
 

@@ -41,7 +41,7 @@ Proof.
   - now intros i m ?%item_in%(each_named_ok _ _ _ _ IMPORTS)%in_scope_ok.
   - exact (each_ok _ _ _ STATICS).
   - intros b (? & ? & B)%(each_ok _ _ _ BLOCKS). now do 2 eexists; exact B.
-  - exact (each_named_ok _ _ _ _ EXPORTS).
+  - now intros offer (_ & _ & ?)%(each_named_ok _ _ _ _ EXPORTS)%bind_ok.
 Qed.
 
 Lemma accepted_declared : declared P.

@@ -110,7 +110,7 @@ f::Program Compilation::translate() {
   front::Typings* const wanted = options.typings ? &typings : nullptr;
   if (language == Language::Ml) {
     const auto find = [this](const std::string& file, tal::Span use) { return find_file(file, use); };
-    return ml::translate(sources, files, warnings, {find, options.style.explain, wanted});
+    return ml::translate(sources, files, warnings, {find, options.style.explain, wanted, options.print_value});
   }
   if (language == Language::Rkt) return rkt::translate(*files[0], options.dynamic, wanted);
   return language == Language::Lam ? lam::translate(*files[0]) : sf::parse(*files[0]);

@@ -13,7 +13,7 @@ f::Program translate(tal::SourceMap& sources, std::span<const tal::Source* const
   const std::vector<Step*> steps = inference.program(files);
   f::Program program;
   program.quiet = true;
-  program.root = Elaborator(program, inference).run(steps);
+  program.root = Elaborator(program, inference, options.keep_values).run(steps);
   std::ranges::stable_sort(warnings, {}, [](const tal::Diagnostic& warning) { return warning.span.begin; });
   return program;
 }

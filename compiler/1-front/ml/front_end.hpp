@@ -18,6 +18,7 @@ struct Options {
   std::function<const tal::Source*(const std::string& name, tal::Span use)> find_file = {};
   bool explain = false;               // whether a clash of types says where each came from
   front::Typings* typings = nullptr;  // gets the types that are found
+  bool keep_values = false;           // whether an expression that is only a value is kept, so that it can be printed
 };
 
 // Each file is a module, or the interface of one, that the later ones can name. The library modules that they use are

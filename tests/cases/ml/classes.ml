@@ -56,3 +56,15 @@ let () = let d = new double in d#twice Counter.one; print_endline d#show
 let cell first = object val mutable held = first method get = held method set x = held <- x end
 let swap a b = let x = a#get in a#set b#get; b#set x
 let () = let a = cell "a" and b = cell "b" in swap a b; print_endline (a#get ^ b#get)
+
+class label : prefix:string -> ?number:int -> unit -> named = fun ~prefix ?(number = 1) () -> object
+  method private digits = string_of_int number
+  method name = prefix ^ string_of_int number
+end
+let () = print_endline (new label ~prefix:"n" ())#name
+
+let () =
+  let first = (new loud 1 :> shape) in
+  let second = Oo.copy first in
+  first#grow;
+  Printf.printf "%s %s %b\n" first#describe second#describe (Oo.id first < Oo.id second)

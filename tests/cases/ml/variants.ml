@@ -46,3 +46,15 @@ let () = List.iter (function `Red -> print_string "red " | _ -> print_string "ot
 type 'a tagged = { tag : 'a } constraint 'a = [> `On ]
 let is_on t = t.tag = `On
 let () = Printf.printf "%b\n" (is_on { tag = `Off })
+
+(* The argument closes the cycle that the field's type starts. *)
+type 'a chain = [ `Link of 'a | `End ]
+type 'a holder = Held of 'a chain | Kept of 'a shelf
+and 'a shelf = { mutable item : 'a chain }
+type closed = closed chain
+let rec length : closed -> int = function `End -> 0 | `Link rest -> 1 + length rest
+let measure = function Held c | Kept { item = c } -> length c
+let () =
+  let shelf = { item = (`End : closed) } in
+  shelf.item <- `Link shelf.item;
+  Printf.printf "%d %d\n" (measure (Held (`Link shelf.item))) (measure (Kept shelf))

@@ -169,6 +169,10 @@ TermId Elaborator::expand(const External& external, Ty* type, const std::vector<
     case External::Form::Exit:
       return terms_.add(
           f::Abort{external.form == External::Form::Fail ? Stop::Fail : Stop::Exit, result(), arguments[0]});
+    case External::Form::CopyObject:
+      return terms_.call(terms_.project(arguments[0], terms_.types.fields(parameter(0)).size() - 1), {});
+    case External::Form::ObjectIdentity:
+      return terms_.project(arguments[0], 0);
     case External::Form::AndThen:
       return terms_.choose(arguments[0], arguments[1], terms_.boolean(false));
     case External::Form::OrElse:

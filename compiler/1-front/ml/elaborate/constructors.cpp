@@ -53,7 +53,11 @@ TermId Elaborator::make(const Construct& construct, const Expr& expr) {
   for (const Expr* field : construct.fields) {
     const std::size_t i = fields.size();
     fields.push_back(expression(*field));
-    if (!lower_.is_link(*layout.constructor, i)) continue;
+    if (!lower_.is_link(*layout.constructor, i)) {
+      if (!layout.token && !layout.constructor->general)
+        fields[i] = refold(fields[i], field->type, expr.type, layout.number, i, true);
+      continue;
+    }
     const TypeId link = lower_.link_to(lower_(field->type));
     const TermId value = terms_.add(f::Construct{link, tied, {fields[i]}});
     if (construct.knots.empty() || !construct.knots[i]) {
@@ -104,7 +108,15 @@ f::Arm Elaborator::take_apart(const Branch& branch, TypeId type, const Fields& b
       fields.push_back(read(terms_.project(terms_.use(payload), fields.size())));
   }
   for (std::size_t i = 0; i < branch.parts.size(); ++i) {
-    if (!lower_.is_link(*layout.constructor, i)) continue;
+    const Pattern& pattern = *branch.patterns[0];
+    if (!lower_.is_link(*layout.constructor, i)) {
+      if (layout.token || layout.constructor->general || !lower_.has_cycles()) continue;
+      const TermId held = terms_.use(fields[i]);
+      const TermId own =
+          refold(held, as<ConstructPattern>(pattern)->fields[i]->type, pattern.type, layout.number, i, false);
+      if (own != held) fields[i] = read(own);
+      continue;
+    }
     const TypeId target = terms_.types[terms_.types[types[i].type].parts[0]].parts[0];
     fields[i] = read(read_link(terms_.project(terms_.use(fields[i]), 0), target));
   }

@@ -81,11 +81,13 @@ class Converter {
       }
     }
     const bool unknown = irregular(from) || types_.kind(from) == Kind::Forall || lowering_.is_extensible(from);
-    if (context_.kind == Conversion::Equation || (context_.kind == Conversion::Subtype && unknown)) refuse();
+    if (context_.kind != Conversion::Unused && (context_.kind != Conversion::Subtype || unknown)) refuse();
     return terms_.then(value, terms_.fail(to, "unreachable"));
   }
 
   [[noreturn]] void refuse() const {
+    if (context_.kind == Conversion::Unrolled)
+      unsupported(terms_.span, "mutable values whose type's parameter closes the cycle of a variant or object type");
     unsupported(terms_.span,
                 context_.kind == Conversion::Equation
                     ? "GADT equations that must be taken apart, or used under a mutable or polymorphic type,"
@@ -151,10 +153,13 @@ class Converter {
     for (const Name method : lowering_.source(to).members) {
       const std::size_t at = lowering_.source(from).find(method) + 1;
       const TypeId wanted = after[object.fields.size()].type;
-      object.fields.push_back(at == before.size()
+      object.fields.push_back(at > lowering_.source(from).members.size()
                                   ? terms_.function({}, terms_.fail(types_[wanted].parts[1], "unreachable"))
                                   : convert(terms_.project(terms_.use(value), at), before[at].type, wanted));
     }
+    if (object.fields.size() < after.size())
+      object.fields.push_back(
+          convert(terms_.project(terms_.use(value), before.size() - 1), before.back().type, after.back().type));
     return terms_.add(std::move(object));
   }
 

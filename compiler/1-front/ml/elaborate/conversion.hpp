@@ -11,6 +11,7 @@ enum class Conversion : std::uint8_t {
   Unused,    // the types differ only in parts that the value is known not to have, as for `Error _ as e`
   Subtype,   // (e :> t)
   Equation,  // the types are equal by the equations of GADT cases
+  Unrolled,  // one is the other with a recursive variant or object unrolled, as substitution in F can leave it
 };
 
 // The pair of functions that a GADT's constructor carries for an equation.

@@ -5,10 +5,11 @@
 
 namespace talc::ml {
 
-Elaborator::Elaborator(f::Program& program, Inference& inference)
+Elaborator::Elaborator(f::Program& program, Inference& inference, bool keep_values)
     : terms_(program),
       lower_(program.types, inference, terms_.span),
       inference_(inference),
+      keep_values_(keep_values),
       deriver_(
           terms_, lower_, prelude_,
           [this](Name module, Name name) { return terms_.use(variable(inference_.library_value(module, name))); },
@@ -95,6 +96,7 @@ TermId Elaborator::definition(const LetItem& let, TermId body, Ty* type) {
 }
 
 bool Elaborator::needed(const Binding& binding) {
+  if (keep_values_ && binding.clause().bound.empty()) return true;
   return std::ranges::any_of(binding.clause().bound, [&](const Value* value) { return slot(*value).has_value(); }) ||
          !binding.clauses.pure || !is_value(*binding.value);
 }

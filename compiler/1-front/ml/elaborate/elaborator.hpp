@@ -24,7 +24,7 @@ namespace talc::ml {
 
 class Elaborator {
  public:
-  Elaborator(f::Program& program, Inference& inference);
+  Elaborator(f::Program& program, Inference& inference, bool keep_values);
   TermId run(std::span<Step* const> all);
 
  private:
@@ -139,9 +139,10 @@ class Elaborator {
   TermId make(const Assert& assertion, const Expr& expr);
 
   // records.cpp
-  TermId field_value(const FieldValue& field);
+  TermId refold(TermId value, Ty* type, Ty* whole, std::uint32_t constructor, std::size_t field, bool storing);
+  TermId field_value(const FieldValue& field, Ty* whole);
   TermId read_link(TermId stored, TypeId type);
-  TermId read_field(TermId record, const LabelInfo& label, Ty* type);
+  TermId read_field(TermId record, Ty* whole, const LabelInfo& label, Ty* type);
   TermId make(const Record& record, const Expr& expr);
   TermId make(const GetField& get, const Expr& expr);
   TermId make(const SetField& set, const Expr& expr);
@@ -169,6 +170,7 @@ class Elaborator {
   Terms terms_;
   TypeLowering lower_;
   Inference& inference_;
+  bool keep_values_;
   std::vector<Statement> prelude_;  // the library's definitions and derived functions, each after those that it uses
   Deriver deriver_;
   std::vector<std::optional<VarId>> variables_;

@@ -89,7 +89,7 @@ class Elaborator::MatchCompiler {
       return terms_.primitive(Prim::ArrayGet, {read(place.parent), terms_.integer(place.position)});
     if (subject_.unbuilt && place.parent == PlaceId{}) return terms_.use(subject_.parts[place.position]);
     if (place.field != nullptr)
-      return owner_.read_field(read(place.parent), *place.field->label, place.field->pattern->type);
+      return owner_.read_field(read(place.parent), place.whole, *place.field->label, place.field->pattern->type);
     return terms_.project(read(place.parent), place.position);
   }
 

@@ -13,6 +13,15 @@ TermId Elaborator::construct_object(const ObjectPlan& plan, VarId state) {
   f::Construct record{type, 0, {deriver_.helper("__new_identity", {terms_.unit()})}};
   for (const Name name : lower_.source(type).members)
     record.fields.push_back(terms_.use(variable(*plan.visible.at(name)->latest->function)));
+  if (inference_.copies_objects()) {
+    f::Tuple present{{terms_.boolean(false)}};
+    for (const InstanceVariable& one : plan.variables) {
+      const TermId storage = terms_.use(variable(*one.storage));
+      present.fields.push_back(one.writable ? terms_.project(storage, 0) : storage);
+    }
+    const TermId again = terms_.apply(terms_.use(variable(*plan.copy)), {terms_.add(std::move(present))});
+    record.fields.push_back(terms_.function({}, again));
+  }
   std::vector<TermId> codes;
   for (const MethodBody& method : plan.bodies)
     codes.push_back(terms_.function({}, abstract(method.variables, [&] { return expression(*method.body); })));
@@ -46,7 +55,7 @@ TermId Elaborator::make(const Object& object, const Expr& expr) {
     const TermId body = construct_object(plan, state);
     f::Tuple first{{terms_.boolean(true)}};
     for (const InstanceVariable& one : plan.variables) first.fields.push_back(terms_.use(variable(*one.initial)));
-    if (!plan.copies) return terms_.let(state, terms_.add(std::move(first)), body);
+    if (!slot(*plan.copy)) return terms_.let(state, terms_.add(std::move(first)), body);
     const VarId copy = take(*plan.copy);
     terms_.program[copy].type = function;
     return terms_.let_rec({{copy, terms_.lambda({state}, body)}},

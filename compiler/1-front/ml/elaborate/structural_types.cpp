@@ -155,13 +155,14 @@ std::optional<TypeId> TypeLowering::folded(const Graph& graph, TypeId outer) {
   return std::nullopt;
 }
 
-// An object is a record of its identity and a function for each method.
+// An object is a record of its identity, a function for each method, and perhaps one that copies it.
 std::size_t TypeLowering::cycle(const std::string& key, Graph given, std::size_t count) {
   const auto [entry, added] = cycle_numbers_.try_emplace(key, cycles_.size());
   const std::size_t number = entry->second;
   if (!added) return number;
   Graph& graph = cycles_.emplace_back(std::move(given));
   const bool recursive = graph.size() > 1 || std::ranges::any_of(graph[0].edges, &Edge::inner);
+  has_cycles_ = has_cycles_ || recursive;
   for (Node& node : graph) {
     if (!node.sample->is_structural()) continue;
     node.data = static_cast<DataId>(types_.data_types.size());
@@ -193,6 +194,9 @@ std::size_t TypeLowering::cycle(const std::string& key, Graph given, std::size_t
       sources_[*node.data].members.push_back(name);
       object ? constructors[0].fields.push_back(fields[0]) : constructors.push_back({"`" + std::string(name), fields});
     }
+    if (object && inference_.copies_objects())
+      constructors[0].fields.push_back(
+          {types_.bind(types_.arrow(TypeId::Unit, types_.data(*node.data, arguments)), parameters)});
   }
   return number;
 }

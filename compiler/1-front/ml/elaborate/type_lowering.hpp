@@ -77,6 +77,8 @@ class TypeLowering {
   // Whether instances of the type can't be had by substitution in F, since it has a variant or object with variables.
   bool needs_instances(Ty* type);
 
+  // Whether any recursive variant or object type has been lowered.
+  [[nodiscard]] bool has_cycles() const { return has_cycles_; }
   // Refuses a type whose values a host would not find as they are declared.
   void require_plain(TypeId type);
 
@@ -156,6 +158,7 @@ class TypeLowering {
   std::map<DataId, Source> sources_;
   std::unordered_map<const ConstructorInfo*, Layout> layouts_;
   std::deque<Graph> cycles_;
+  bool has_cycles_ = false;
   std::unordered_map<std::string, std::size_t> cycle_numbers_;
 };
 

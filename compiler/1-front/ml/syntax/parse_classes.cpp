@@ -47,10 +47,31 @@ ClassExpr* Parser::class_definition(std::string_view separator) {
     expect(separator);
     result.body = class_expression();
     if (result.annotation == nullptr) return result.body;
-    result.kind = ClassExpr::Kind::Typed;
+    return typed_class(result.body, result.annotation);
   }
   result.span = since(result.span);
   return forest_.keep(std::move(result));
+}
+
+// The types of parameters move onto their patterns, so that what is left describes an object.
+ClassExpr* Parser::typed_class(ClassExpr* body, ClassExpr* annotation) {
+  const bool takes = body->kind == ClassExpr::Kind::Function && annotation->kind == ClassExpr::Kind::Function;
+  if (body->kind == ClassExpr::Kind::Local && annotation->kind == ClassExpr::Kind::Function) {
+    body->body = typed_class(body->body, annotation);
+    return body;
+  }
+  if (!takes)
+    return forest_.keep(
+        ClassExpr{.kind = ClassExpr::Kind::Typed, .span = body->span, .body = body, .annotation = annotation});
+  if (body->label != annotation->label)
+    reject_type(body->span, "this parameter's label is not the one in the class's type");
+  const Span span = body->pattern->span;
+  const TypeExpr* type = annotation->types[0];
+  if (body->label.optional && body->fallback == nullptr)
+    type = forest_.keep(TypeExpr{TypeExpr::Kind::Named, span, {type}, {"option", span, {"Builtin"}, true}});
+  body->pattern = forest_.pattern(TypedPattern{body->pattern, type}, span);
+  body->body = typed_class(body->body, annotation->body);
+  return body;
 }
 
 ClassExpr* Parser::class_expression() {
@@ -67,10 +88,7 @@ ClassExpr* Parser::class_expression() {
   }
   if (accept("(")) {
     result.body = class_expression();
-    if (accept(":")) {
-      result.body = forest_.keep(ClassExpr{
-          .kind = ClassExpr::Kind::Typed, .span = first.span, .body = result.body, .annotation = class_type()});
-    }
+    if (accept(":")) result.body = typed_class(result.body, class_type());
     close(")", first);
   } else {
     result.body = class_named();

@@ -178,6 +178,7 @@ class Parser {
   // parse_classes.cpp
   Item* class_item(bool specified);
   ClassExpr* class_definition(std::string_view separator);
+  ClassExpr* typed_class(ClassExpr* body, ClassExpr* annotation);
   ClassExpr* class_expression();
   ClassExpr* class_named();
   ClassExpr* class_structure(bool typed);

@@ -76,6 +76,7 @@ void Inference::infer(Variable& variable, Expr& expr) {
       reject_mismatch({expr.span, type, "name's definition"}, actual, why);
   }
   variable.value = value;
+  if (value->external != nullptr && value->external->form == External::Form::CopyObject) copies_objects_ = true;
   if (value->relaxed != nullptr && !context_.hypothetical) value->relaxed->uses.push_back(variable.arguments);
   if (value->external != nullptr && value->external->operation && !context_.hypothetical)
     demands_.emplace_back(types_.revealed(type)->parts[0], *value->external->operation);

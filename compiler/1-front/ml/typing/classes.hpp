@@ -63,7 +63,6 @@ struct ObjectPlan {
   std::vector<Step*> steps;  // the classes' arguments and definitions, and the first values of the variables
   Value* self = nullptr;
   Value* copy = nullptr;  // makes another from a tuple: whether to run the initialisers, and the variables' values
-  bool copies = false;
   std::deque<Method> methods;
   std::deque<InstanceVariable> variables;
   std::deque<MethodBody> bodies;

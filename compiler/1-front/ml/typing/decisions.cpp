@@ -9,7 +9,7 @@
 #include <utility>
 
 #include "compiler/1-front/ml/syntax/errors.hpp"
-#include "compiler/1-front/ml/typing/types.hpp"
+#include "compiler/1-front/ml/typing/coverage.hpp"
 
 namespace talc::ml {
 namespace {
@@ -37,15 +37,6 @@ struct Fact {
 
 struct OverBudget {};
 
-// A constructor, or a tag.
-using Case = std::pair<const ConstructorInfo*, Name>;
-
-Case case_of(const Pattern& pattern) {
-  if (const auto* construct = as<ConstructPattern>(pattern)) return {&root_of(*construct->constructor), {}};
-  const auto* tag = as<TagPattern>(pattern);
-  return {nullptr, tag != nullptr ? tag->tag : Name()};
-}
-
 std::span<Pattern* const> subpatterns(const Pattern& pattern) {
   if (const auto* construct = as<ConstructPattern>(pattern)) return construct->fields;
   if (const auto* array = as<ArrayPattern>(pattern)) return array->parts;
@@ -53,32 +44,6 @@ std::span<Pattern* const> subpatterns(const Pattern& pattern) {
   if (const auto* convert = as<ConvertPattern>(pattern)) return {&convert->inner, 1};
   if (const auto* tag = as<TagPattern>(pattern); tag != nullptr && tag->argument != nullptr) return {&tag->argument, 1};
   return {};
-}
-
-bool has_branch(const DecisionNode& node, std::int64_t value) {
-  return std::ranges::any_of(node.branches, [&](const Branch& one) { return one.first <= value && value <= one.last; });
-}
-
-std::int64_t first_without_branch(const DecisionNode& node, std::int64_t value) {
-  while (has_branch(node, value)) ++value;
-  return value;
-}
-
-std::string show_integer(Literal::Kind kind, std::int64_t value) {
-  if (kind != Literal::Kind::Char) return std::to_string(value);
-  const bool plain = value >= ' ' && value <= '~' && value != '\'' && value != '\\';
-  return plain ? fmt::format("'{}'", static_cast<char>(value)) : fmt::format("'\\{:03}'", value);
-}
-
-std::string show_other_literal(const DecisionNode& node) {
-  const bool text = node.branches[0].literal->kind == Literal::Kind::String;
-  for (std::size_t n = 0;; ++n) {
-    const auto taken = [&](const Branch& one) {
-      return text ? one.literal->text == std::string(n, '*') : one.literal->real == static_cast<double>(n);
-    };
-    if (std::ranges::none_of(node.branches, taken))
-      return text ? '"' + std::string(n, '*') + '"' : fmt::format("{}.", n);
-  }
 }
 
 class TreeBuilder {
@@ -129,6 +94,7 @@ class TreeBuilder {
         out_.reads_mutable = out_.reads_mutable || field.label->writable;
         const PlaceId part = place(Place::Step::Field, at, field.label->position);
         out_.places[index(part)].field = &field;
+        out_.places[index(part)].whole = pattern.type;
         add(row, part, *field.pattern);
       }
     } else if (as<AnyPattern>(pattern) == nullptr) {
@@ -267,47 +233,6 @@ class TreeBuilder {
     return kind == Literal::Kind::Float || kind == Literal::Kind::String ? Test::Literal : Test::Integer;
   }
 
-  static bool has_tag(const DecisionNode& node, Name name) {
-    return std::ranges::any_of(node.branches,
-                               [&](const Branch& one) { return case_of(*one.patterns[0]).second == name; });
-  }
-
-  // Whether two types might be equal, whatever their rigid and abstract parts stand for.
-  bool compatible(Ty* one, Ty* other, int depth = 0) {
-    one = types_.head(one);
-    other = types_.head(other);
-    const auto known = [](const Ty* type) {
-      const Declaration* named = type->declaration;
-      return type->form == Ty::Form::Arrow || type->form == Ty::Form::Tuple ||
-             (named != nullptr && (named->shape != Declaration::Shape::Abstract || named->primitive != Kind::None ||
-                                   (named->representation == nullptr && named->span.begin > 0)));
-    };
-    if (!known(one) || !known(other) || depth > 8) return true;
-    return one->form == other->form && one->declaration == other->declaration &&
-           std::ranges::equal(one->parts, other->parts, [&](Ty* a, Ty* b) { return compatible(a, b, depth + 1); });
-  }
-
-  bool may_have(Ty* type, const ConstructorInfo& constructor) {
-    return !constructor.general || types_.head(type)->declaration != constructor.owner ||
-           compatible(type, constructor.result);
-  }
-
-  // An example of a value for which the node has no branch, if there can be one.
-  std::optional<std::string> other_case(const DecisionNode& node) {
-    if (node.test == Test::Constructor && !node.branches[0].constructor->owner->extensible()) {
-      const auto lacking = [&](const ConstructorInfo* one) {
-        return std::ranges::count(node.branches, one, &Branch::constructor) == 0 && may_have(node.type, *one);
-      };
-      if (std::ranges::none_of(node.branches[0].constructor->owner->constructors, lacking)) return std::nullopt;
-    }
-    if (node.test != Test::Tag) return "_";
-    const Ty* type = types_.head(node.type);
-    for (const Member& tag : type->row->members) {
-      if (!has_tag(node, tag.name)) return fmt::format("`{}{}", tag.name, tag.constant ? "" : " _");
-    }
-    return type->row->closed ? std::nullopt : std::optional<std::string>("`AnyOtherTag");
-  }
-
   static bool can_share(const Branch& one, const Branch& other) {
     const auto plain = [](const Branch& branch) {
       return branch.constructor == nullptr || !branch.constructor->general;
@@ -327,7 +252,7 @@ class TreeBuilder {
     if (node.test == Test::Force || node.test == Test::Convert) return true;
     const Branch& one = node.branches[0];
     if (node.test == Test::Constructor) return node.branches.size() == one.constructor->owner->constructors.size();
-    if (node.test == Test::Tag) return !other_case(node);
+    if (node.test == Test::Tag) return !other_case(types_, node);
     return node.test == Test::Integer && one.literal->kind == Literal::Kind::Char &&
            first_without_branch(node, 0) > 255;
   }
@@ -362,7 +287,7 @@ class TreeBuilder {
     // The other cases come first, since their examples are the simplest.
     facts_[node.place] = {&node, nullptr};
     if (!exhaustive(node)) {
-      const bool unreachable = !missing && !other_case(node);
+      const bool unreachable = !missing && !other_case(types_, node);
       node.otherwise = build(std::move(others));
       if (unreachable) missing.reset();
     }
@@ -405,7 +330,7 @@ class TreeBuilder {
     if (node.test == Test::Constructor) return constructor_example(fact, nested);
     if (node.test == Test::Convert) return example(fact.branch->parts[0], nested);
     if (node.test == Test::Tag) {
-      if (fact.branch == nullptr) return other_case(node).value_or("_");
+      if (fact.branch == nullptr) return other_case(types_, node).value_or("_");
       const std::string text = fmt::format("`{}", case_of(*fact.branch->patterns[0]).second);
       if (fact.branch->parts.empty()) return text;
       return fmt::format(fmt::runtime(nested ? "({} {})" : "{} {}"), text, example(fact.branch->parts[0], true));
@@ -436,7 +361,7 @@ class TreeBuilder {
     const ConstructorInfo* constructor = fact.branch != nullptr ? fact.branch->constructor : nullptr;
     for (const ConstructorInfo* other : branches[0].constructor->owner->constructors) {
       if (constructor == nullptr && std::ranges::find(branches, other, &Branch::constructor) == branches.end() &&
-          may_have(fact.node->type, *other))
+          may_have(types_, fact.node->type, *other))
         constructor = other;
     }
     if (constructor == nullptr) return "_";

@@ -25,6 +25,7 @@ struct Place {
   PlaceId parent{};
   std::uint32_t position = 0;
   const FieldPattern* field = nullptr;  // one that names it, if it is a record's
+  Ty* whole = nullptr;                  // that record's type
 };
 
 struct Capture {

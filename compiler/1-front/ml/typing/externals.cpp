@@ -19,6 +19,8 @@ std::optional<External> external_named(const std::string& target) {
       {"%raise", Form::Raise},
       {"%fail", Form::Fail},
       {"%exit", Form::Exit},
+      {"%copy_object", Form::CopyObject},
+      {"%object_identity", Form::ObjectIdentity},
       {"%and_then", Form::AndThen},
       {"%or_else", Form::OrElse},
       {"%apply", Form::Apply},

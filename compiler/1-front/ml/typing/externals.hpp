@@ -26,6 +26,8 @@ struct External {
     Raise,
     Fail,
     Exit,
+    CopyObject,
+    ObjectIdentity,
     AndThen,
     OrElse,
     Apply,

@@ -51,6 +51,8 @@ class Inference {
   [[nodiscard]] const Links& links() const { return links_; }
   // The arguments of GADTs that no value's type ever depends on.
   [[nodiscard]] const std::set<TypeIndex>& erased_indices() const { return erased_; }
+  // Whether the program names `Oo.copy`, so that every object must be able to copy itself.
+  [[nodiscard]] bool copies_objects() const { return copies_objects_; }
   TypeGraph& types() { return types_; }
   // A place as the program sees it, after line directives. Columns are bytes, from 0.
   struct Position {
@@ -398,6 +400,7 @@ class Inference {
   bool revealing_ = false;  // whether this is the text of a class that was inherited through a signature
   Span expecting_;          // the function whose arguments are being inferred
   std::vector<std::pair<Span, Ty*>> phrases_;  // of the user's files, if their types are wanted
+  bool copies_objects_ = false;
   Links links_;
 };
 

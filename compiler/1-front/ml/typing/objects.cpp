@@ -400,7 +400,6 @@ void Inference::infer(Override& copy, Expr& expr) {
       present = forest_.expr(GetField{present, {"contents", expr.span, {"Stdlib"}, true}}, expr.span);
     state.parts.push_back(given.contains(&variable) ? given[&variable] : present);
   }
-  plan.copies = true;
   Expr* function = forest_.expr(Variable{{"copy", expr.span}, plan.copy}, expr.span);
   replace(expr, *forest_.apply(function, {forest_.expr(std::move(state), expr.span)}, expr.span));
 }

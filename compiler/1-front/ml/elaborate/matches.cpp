@@ -247,8 +247,38 @@ class Elaborator::MatchCompiler {
     });
   }
 
+  // A binary search gives the subject's place among the sorted strings, or -1, and a second one finds that place's
+  // case.
+  TermId many_strings(const DecisionNode& test, VarId subject) {
+    auto sorted = test.branches;
+    std::ranges::sort(sorted, [](const auto& a, const auto& b) { return a.literal->text < b.literal->text; });
+    const auto below = [&](TermId left, std::int64_t right, TermId yes, TermId no) {
+      return terms_.choose(terms_.primitive(Prim::Less, {left, terms_.integer(right)}), yes, no);
+    };
+    const auto text = [&](std::int64_t place) { return owner_.literal(*sorted.begin()[place].literal); };
+    const auto search = [&](const auto& self, std::int64_t low, std::int64_t high) -> TermId {
+      if (high - low == 1) {
+        const TermId equal = owner_.deriver_.apply(Operation::Equal, TypeId::String, {terms_.use(subject), text(low)});
+        return terms_.choose(equal, terms_.integer(low), terms_.integer(-1));
+      }
+      const std::int64_t middle = (low + high) / 2;
+      const TermId order = terms_.primitive(Prim::CompareStrings, {terms_.use(subject), text(middle)});
+      return below(order, 0, self(self, low, middle), self(self, middle, high));
+    };
+    const VarId place = terms_.variable("place");
+    const auto dispatch = [&](const auto& self, std::int64_t low, std::int64_t high) -> TermId {
+      if (high - low == 1) return node(low < 0 ? *test.otherwise : *sorted.begin()[low].next);
+      const std::int64_t middle = low + (high - low) / 2;
+      return below(terms_.use(place), middle, self(self, low, middle), self(self, middle, high));
+    };
+    return terms_.let(place, search(search, 0, std::ssize(sorted)), dispatch(dispatch, -1, std::ssize(sorted)));
+  }
+
   TermId literals(const DecisionNode& test) {
+    constexpr std::size_t longest_chain = 24;
     return terms_.naming({read(test.place)}, [&](const std::vector<VarId>& name) {
+      if (test.branches.size() > longest_chain && test.branches[0].literal->kind == Literal::Kind::String)
+        return many_strings(test, name[0]);
       TermId rest = node(*test.otherwise);
       for (auto branch = test.branches.rbegin(); branch != test.branches.rend(); ++branch) {
         const TypeId type = branch->literal->kind == Literal::Kind::String ? TypeId::String : TypeId::Float;

@@ -60,6 +60,8 @@ bool write_fully(int descriptor, std::string_view bytes) {
 
 std::string read_fully(int descriptor, std::string_view name) {
   std::string bytes;
+  if (struct stat status{}; fstat(descriptor, &status) == 0 && status.st_size > 0)
+    bytes.reserve(std::min(static_cast<std::size_t>(status.st_size), max_source_size));
   std::array<char, 1U << 16U> buffer;
   while (const ssize_t count = ::read(descriptor, buffer.data(), buffer.size())) {
     if (count < 0 && !worth_retrying(descriptor, POLLIN)) fail_to("read", name, errno);

@@ -1,6 +1,7 @@
 #include "verifier/trusted/binary/certificate.hpp"
 
 #include <algorithm>
+#include <bit>
 
 #include "verifier/trusted/syntax/abi.hpp"
 
@@ -128,10 +129,12 @@ TypeId Certificate::read_type() {
 
 void Certificate::read_blocks() {
   std::uint32_t offset = 0;
-  for (std::uint32_t left = count_of(sizeof(Block)); left > 0; --left) {
+  program_.blocks.resize(count_of(sizeof(Block)));
+  for (Block& block : program_.blocks) {
     const std::uint32_t size = in_.below(format::max_block_size + 1);
     require(size > 0 && size <= object_.text.size() - offset, Premise::CertificateCovers);
-    program_.blocks.push_back({type(), {}, {offset, offset + size}});
+    block.type = type();
+    block.span = {offset, offset + size};
     offset += size;
   }
   require(offset == object_.text.size(), Premise::CertificateCovers);
@@ -223,15 +226,19 @@ void Certificate::hints(LabelInfo& label) {
     // The kept registers, as bits: the machine's in one number, then the slots, eight to a byte.
     label.frame = in_.below(max_slots + 1);
     const std::uint64_t machine = in_.number();
-    for (unsigned i = 0; i < first_overflow; ++i) {
-      if ((machine >> i & 1U) != 0) label.hints.push_back({static_cast<Reg>(i), TypeId::Never});
-    }
     const std::string_view slots = in_.bytes((label.frame + 7) / 8);
+    program_.types.spend(10 * std::size_t{label.frame});
+    label.hints.reserve(first_overflow);
+    for (auto left = static_cast<std::uint32_t>(machine); left != 0; left &= left - 1)
+      label.hints.push_back({static_cast<Reg>(std::countr_zero(left)), TypeId::Never});
     for (unsigned i = 0; i < label.frame; ++i) {
       if (bit(slots, i)) label.hints.push_back({slot_reg(i), TypeId::Never});
     }
   }
-  for (std::uint32_t left = count_of(sizeof(Hint)); left > 0; --left) label.hints.push_back({reg(), type()});
+  const std::uint32_t typed = count_of(sizeof(Hint));
+  if (typed == 0) return;
+  for (std::uint32_t i = 0; i < typed; ++i) label.hints.push_back({reg(), type()});
+  program_.types.spend(4 * label.hints.size() * std::bit_width(label.hints.size()));
   std::ranges::sort(label.hints, {}, &Hint::reg);
   require(std::ranges::adjacent_find(label.hints, {}, &Hint::reg) == label.hints.end(), Premise::FileRegisters);
 }

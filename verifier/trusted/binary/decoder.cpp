@@ -8,6 +8,15 @@ namespace tal {
 
 using format::Note;
 
+Decoder::Decoder(Object& object, Certificate& certificate)
+    : object_(object), program_(object.program), notes_(certificate), code_({}, Premise::KnownEncoding) {
+  for (const Block& block : program_.blocks) {
+    block_from_.resize(block.span.begin / stride + 1, static_cast<std::uint32_t>(block_starts_.size()));
+    block_starts_.push_back(block.span.begin);
+  }
+  block_starts_.push_back(UINT32_MAX);
+}
+
 void Decoder::decode(BlockId block, Body& body) {
   span_ = program_.blocks[index(block)].span;
   code_ = Reader(std::string_view(object_.text).substr(span_.begin, span_.end - span_.begin), Premise::KnownEncoding);
@@ -125,10 +134,11 @@ LabelId Decoder::label_at(std::int64_t target) {
 }
 
 Operand Decoder::block_at(std::int64_t target) {
-  const auto start_of = [](const Block& block) { return std::int64_t{block.span.begin}; };
-  const auto found = std::ranges::lower_bound(program_.blocks, target, {}, start_of);
-  require(found != program_.blocks.end() && start_of(*found) == target, Premise::TargetBoundary, {.number = target});
-  return Operand::of(Operand::Form::Block, found - program_.blocks.begin());
+  const std::size_t near = static_cast<std::size_t>(target) / stride;
+  std::size_t found = near < block_from_.size() ? block_from_[near] : 0;
+  while (near < block_from_.size() && block_starts_[found] < target) ++found;
+  require(block_starts_[found] == target, Premise::TargetBoundary, {.number = target});
+  return Operand::of(Operand::Form::Block, found);
 }
 
 // The block's own start means the block, unless a note has put a label there.

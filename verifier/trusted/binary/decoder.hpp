@@ -8,8 +8,7 @@ namespace tal {
 
 class Decoder {
  public:
-  Decoder(Object& object, Certificate& certificate)
-      : object_(object), program_(object.program), notes_(certificate), code_({}, Premise::KnownEncoding) {}
+  Decoder(Object& object, Certificate& certificate);
 
   // Blocks must come in order. Throws Refusal.
   void decode(BlockId block, Body& body);
@@ -83,7 +82,9 @@ class Decoder {
   std::size_t room_ = 0;  // for instructions, which has been paid for
   std::size_t held_ = 0;
   std::vector<SlowPath> slow_paths_;
-  std::vector<Part> fields_;
+  std::vector<std::uint32_t> block_starts_;  // and then a sentinel
+  std::vector<std::uint32_t> block_from_;    // the first block that starts at or after each multiple of `stride`
+  static constexpr std::uint32_t stride = 32;
 };
 
 }  // namespace tal

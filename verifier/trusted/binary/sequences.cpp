@@ -115,12 +115,10 @@ Operation Decoder::division() {
 
 // The two sequences of abi.hpp. The note gives the type with its fields initialised.
 Operation Decoder::allocation() {
-  const Type type = program_.types[notes_.type()];
+  const TypeId type = notes_.type();
   notes_.next_note();
-  fields_.assign(type.parts.begin(), type.parts.end());
-  for (Part& field : fields_) field.tag = 0;
-  require(type.kind == Kind::Tuple || type.kind == Kind::Env, Premise::MallocTuple);
-  const TypeId blank = program_.types.make(type, fields_);
+  require(program_.types.kind(type) == Kind::Tuple || program_.types.kind(type) == Kind::Env, Premise::MallocTuple);
+  const TypeId blank = program_.types.blank(type);
 
   const x86::Instruction first = x86::read(code_);
   if (first.op == x86::Op::Push) {

@@ -121,12 +121,12 @@ class BlockChecker {
   // What one outcome of a test shows. Most show nothing.
   struct Lesson {
     BoundsFact fact = {};
-    Cell subject = {};
-    TypeId narrower = TypeId::Never;
+    TypeId narrower = TypeId::Never;  // for the register that is tested
   };
   Lesson lesson_of(const Test& test, Condition holds);
-  Lesson narrowing(Cell subject, std::int64_t low, std::int64_t high);
-  static void learn(State& state, const Lesson& lesson);
+  Lesson narrowing(TypeId subject, std::int64_t low, std::int64_t high);
+  void find_copies(Cell subject);
+  void retype_copies(TypeId type);
 
   // calls.cpp
   void check(const Jump& jump);
@@ -148,6 +148,7 @@ class BlockChecker {
   void check(const Label& label);
   void arrive(LabelId label, const State& state);
   void merge(State& into, const State& path);
+  void merge(Cell& cell, Cell other, FactId ours, FactId theirs);
   void start_loop(const LabelInfo& info);
   State& copy_of(const State& state);
   void release(State& state);
@@ -174,6 +175,7 @@ class BlockChecker {
   std::size_t held_cells_ = 0;
   std::size_t held_bytes_ = 0;
   State other_path_;
+  std::vector<Cell*> copies_;  // in gamma_
   std::vector<CoercionId> chain_;
   std::vector<TypeId> import_types_;
   std::array<TypeId, service_count> service_types_{};

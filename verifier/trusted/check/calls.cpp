@@ -6,7 +6,7 @@ namespace tal {
 // Γ ≤ Γ′
 void BlockChecker::need_file(TypeId file, Premise premise) {
   const std::span<const Part> registers = types_[file].parts;
-  types_.spend(registers.size());
+  types_.spend(3 * registers.size());
   for (const Part wanted : registers) {
     const auto reg = static_cast<Reg>(wanted.tag);
     need_type(gamma_[reg].type, wanted.type, premise, reg);
@@ -15,7 +15,7 @@ void BlockChecker::need_file(TypeId file, Premise premise) {
 
 void BlockChecker::define_file(TypeId file) {
   const std::span<const Part> registers = types_[file].parts;
-  types_.spend(registers.size());
+  types_.spend(5 * registers.size());
   for (const Part given : registers) define(static_cast<Reg>(given.tag), given.type);
 }
 
@@ -92,9 +92,9 @@ void BlockChecker::check(const Call& call) {
   gamma_.overflow.clear();
   gamma_.young = ValueId::None;
   if (call.handler != LabelId::None) {
-    other_path_ = gamma_;
-    other_path_.machine[number(r1)] = {raises, new_value(raises)};
-    arrive(call.handler, other_path_);
+    define(r1, raises);
+    arrive(call.handler, gamma_);
+    clobber(r1);
   }
   reachable_ = results != TypeId::Never;
   define_file(results);

@@ -45,6 +45,6 @@ class Checker {
 };
 
 // The work allowed for a program of so many bytes.
-constexpr std::int64_t budget_for(std::size_t bytes) { return 20'000'000 + 200 * static_cast<std::int64_t>(bytes); }
+constexpr std::int64_t budget_for(std::size_t bytes) { return 30'000'000 + 200 * static_cast<std::int64_t>(bytes); }
 
 }  // namespace tal

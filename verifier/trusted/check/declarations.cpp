@@ -45,7 +45,7 @@ void BlockChecker::check(const DataType& data) {
   std::uint32_t constructor = data.constants;
   for (const TypeId payload : data.payloads) {
     const Type tuple = types_[payload];
-    types_.spend(tuple.parts.size());
+    types_.spend(2 * tuple.parts.size());
     const bool whole =
         !tuple.parts.empty() && std::ranges::all_of(tuple.parts, [](Part field) { return field.tag == 1; });
     need(tuple.kind == Kind::Tuple && whole && tuple.free == 0 && tuple.loose <= data.parameters, Premise::DataPayload,

@@ -122,7 +122,7 @@ void BlockChecker::check(const Wide& wide) {
 void BlockChecker::check(const Malloc& malloc) {
   need_in_scope(malloc.type);
   const Type tuple = types_[malloc.type];
-  types_.spend(tuple.parts.size());
+  types_.spend(3 * tuple.parts.size());
   bool blank = tuple.kind == Kind::Tuple || tuple.kind == Kind::Env;
   bool scalars = true;
   for (const Part field : tuple.parts) {

@@ -109,6 +109,7 @@ void BlockChecker::check(const Label& label) {
 void BlockChecker::start_loop(const LabelInfo& info) {
   other_path_ = gamma_;
   gamma_.clear();
+  types_.spend(100 + 5 * info.hints.size());
   check(Salloc{info.frame});
   for (const Hint& hint : info.hints) {
     const TypeId kept = other_path_[hint.reg].type;
@@ -127,7 +128,7 @@ void BlockChecker::arrive(LabelId label, const State& state) {
   const LabelInfo& info = body_->labels[index(label)];
   Arrival& arrival = arrivals_[index(label)];
   charge(state);
-  types_.spend(info.hints.size());
+  types_.spend(40 + 4 * info.hints.size());
   if (arrival.placed) need(info.loop, Premise::LabelLoop);
   if (info.loop || arrival.state != nullptr) {
     const std::int64_t frame = info.loop ? info.frame : std::ssize(arrival.state->slots);
@@ -151,25 +152,27 @@ void BlockChecker::arrive(LabelId label, const State& state) {
   }
 }
 
+// Of a register that has a type so far, and something else on another path.
+void BlockChecker::merge(Cell& cell, Cell other, FactId ours, FactId theirs) {
+  types_.spend(5);
+  const TypeId type = other.type == cell.type || other.type == TypeId::Never ? other.type : types_.join(cell.type, other.type);
+  if (type == TypeId::Never || cell.value == other.value) {
+    cell = type == TypeId::Never ? Cell{} : Cell{type, cell.value};
+    return;
+  }
+  const ValueId name = new_value(type);
+  if (linear_) {
+    const Interval so_far = facts_.interval(ours, facts_.form(cell.value));
+    facts_.define(name, so_far.hull(facts_.interval(theirs, facts_.form(other.value))));
+  }
+  cell = {type, name};
+}
+
 // Keeps what holds on both paths.
 void BlockChecker::merge(State& into, const State& path) {
-  const auto either = [&](ValueId ours, ValueId theirs, TypeId type) {
-    const ValueId name = new_value(type);
-    if (linear_) {
-      const Interval so_far = facts_.interval(into.known, facts_.form(ours));
-      facts_.define(name, so_far.hull(facts_.interval(path.known, facts_.form(theirs))));
-    }
-    return name;
-  };
   const auto merge_cells = [&](std::span<Cell> cells, std::span<const Cell> others) {
-    for (std::size_t i = 0; i < cells.size(); ++i) {
-      Cell& cell = cells[i];
-      if (cell.type == TypeId::Never || cell == others[i]) continue;
-      const TypeId type = others[i].type == TypeId::Never ? TypeId::Never : types_.join(cell.type, others[i].type);
-      if (type != TypeId::Never && cell.value != others[i].value)
-        cell.value = either(cell.value, others[i].value, type);
-      cell = type == TypeId::Never ? Cell{} : Cell{type, cell.value};
-    }
+    const auto differs = [&](std::size_t i) { return static_cast<int>(cells[i].type != TypeId::Never) > static_cast<int>(same(cells[i], others[i])); };
+    each_where(cells, differs, [&](std::size_t i) { merge(cells[i], others[i], into.known, path.known); });
   };
   into.overflow.resize(std::min(into.overflow.size(), path.overflow.size()));
   merge_cells(into.machine, path.machine);

@@ -20,6 +20,25 @@ struct Cell {
   bool operator==(const Cell&) const = default;
 };
 
+// As ==, but without a branch.
+inline bool same(Cell a, Cell b) { return static_cast<int>(a.type == b.type) + static_cast<int>(a.value == b.value) == 2; }
+
+// Calls visit(i) for each cell that `wanted` picks. Most of a large frame is passed over, so it is first looked at in
+// runs of a fixed length, which the C++ compiler turns into vector code.
+template <class Wanted, class Visit>
+void each_where(std::span<const Cell> cells, Wanted wanted, Visit visit) {
+  constexpr std::size_t run = 16;
+  for (std::size_t first = 0; first < cells.size(); first += run) {
+    unsigned count = first + run > cells.size() ? 1 : 0;
+    if (count == 0) {
+      for (std::size_t i = 0; i < run; ++i) count += wanted(first + i) ? 1 : 0;
+    }
+    for (std::size_t i = first; count != 0 && i < std::min(first + run, cells.size()); ++i) {
+      if (wanted(i)) visit(i);
+    }
+  }
+}
+
 // 0 ≤ index < the length of array.
 struct BoundsFact {
   ValueId index = ValueId::None;

@@ -53,7 +53,7 @@ bool BlockChecker::check(const Test& test) {
   const bool integers = left_int && types_.subtype(right, TypeId::Int);
   bool comparable = integers;
   if (!comparable && test.condition <= Condition::NotEqual) {
-    types_.spend(types_[left].depth);
+    types_.spend(4 * std::size_t{types_[left].depth});
     comparable = types_.join(left, right) != TypeId::Never && !hides_representation(types_, left);
   }
   need(comparable, Premise::CompareOperands,
@@ -70,12 +70,12 @@ std::pair<FactId, FactId> BlockChecker::facts_after(const Test& test, bool integ
           facts_.learn(gamma_.known, negate(test.condition), left, right)};
 }
 
-BlockChecker::Lesson BlockChecker::narrowing(Cell subject, std::int64_t low, std::int64_t high) {
-  Type type = types_[subject.type];
+BlockChecker::Lesson BlockChecker::narrowing(TypeId subject, std::int64_t low, std::int64_t high) {
+  Type type = types_[subject];
   if (type.kind == Kind::Int) type.kind = Kind::Range;
   type.low = static_cast<std::uint16_t>(low);
   type.high = static_cast<std::uint16_t>(high);
-  return {.subject = subject, .narrower = types_.make(type, type.parts)};
+  return {.narrower = types_.make(type, type.parts)};
 }
 
 // Where the condition contradicts the type, the path is never taken, and any range is sound.
@@ -97,22 +97,26 @@ BlockChecker::Lesson BlockChecker::lesson_of(const Test& test, Condition holds) 
       type.kind == Kind::Data && (direct || (test.left == Operand::field(test.left.reg, 0) && has_tags(type)));
   const bool integer = direct && (type.kind == Kind::Int || type.kind == Kind::Range);
   if ((constructor || integer) && condition == Condition::Below && k > 0) {
-    return narrowing(subject, std::min(low, k - 1), std::min(high, k - 1));
+    return narrowing(subject.type, std::min(low, k - 1), std::min(high, k - 1));
   }
   if (!constructor || k >= static_cast<std::int64_t>(types_.data_types[type.id].constructors())) return {};
-  if (condition == Condition::AboveEqual) return narrowing(subject, std::max(low, k), std::max(high, k));
-  if (condition == Condition::Equal) return narrowing(subject, k, k);
+  if (condition == Condition::AboveEqual) return narrowing(subject.type, std::max(low, k), std::max(high, k));
+  if (condition == Condition::Equal) return narrowing(subject.type, k, k);
   if (condition == Condition::Below || low == high) return {};
-  return narrowing(subject, low == k ? low + 1 : low, high == k ? high - 1 : high);
+  return narrowing(subject.type, low == k ? low + 1 : low, high == k ? high - 1 : high);
 }
 
 // A narrower type goes to every copy of the subject that has the same type.
-void BlockChecker::learn(State& state, const Lesson& lesson) {
-  if (lesson.fact != BoundsFact{}) state.learn(lesson.fact);
-  if (lesson.narrower == TypeId::Never) return;
-  State::each(state, [&](Reg, Cell& cell) {
-    if (cell == lesson.subject) cell.type = lesson.narrower;
-  });
+void BlockChecker::find_copies(Cell subject) {
+  charge(gamma_);
+  for (const std::span<Cell> cells : {std::span(gamma_.machine).first(first_float), std::span(gamma_.overflow), std::span(gamma_.slots)}) {
+    each_where(cells, [&](std::size_t i) { return same(cells[i], subject); }, [&](std::size_t i) { copies_.push_back(&cells[i]); });
+  }
+}
+
+void BlockChecker::retype_copies(TypeId type) {
+  types_.spend(2 * copies_.size());
+  for (Cell* const cell : copies_) cell->type = type;
 }
 
 void BlockChecker::check(const Set& set) {
@@ -143,15 +147,19 @@ void BlockChecker::check(const Branch& branch) {
   const auto [if_taken, if_passed] = facts_after(branch.test, check(branch.test));
   const Lesson taken = lesson_of(branch.test, branch.test.condition);
   const Lesson passed = lesson_of(branch.test, negate(branch.test.condition));
-  const bool differs = taken.fact != BoundsFact{} || taken.narrower != TypeId::Never;
-  charge(gamma_);
-  if (differs) other_path_ = gamma_;
-  learn(gamma_, taken);
-  gamma_.known = if_taken;
+  const Cell subject = gamma_[branch.test.left.reg];
+  const auto bounds = gamma_.bounds;
+  copies_.clear();
+  if (taken.narrower != TypeId::Never || passed.narrower != TypeId::Never) find_copies(subject);
+  const auto learn = [&](const Lesson& lesson, FactId known) {
+    gamma_.bounds = bounds;
+    if (lesson.fact != BoundsFact{}) gamma_.learn(lesson.fact);
+    retype_copies(lesson.narrower == TypeId::Never ? subject.type : lesson.narrower);
+    gamma_.known = known;
+  };
+  learn(taken, if_taken);
   jump(branch.target);
-  if (differs) gamma_ = other_path_;
-  learn(gamma_, passed);
-  gamma_.known = if_passed;
+  learn(passed, if_passed);
 }
 
 // T-Switch
@@ -165,12 +173,13 @@ void BlockChecker::check(const Switch& table) {
   // Entries that the type rules out are never taken, but their labels still count as reached.
   const std::int64_t cases =
       type.kind == Kind::Data ? static_cast<std::int64_t>(types_.data_types[type.id].constructors()) : 0;
+  copies_.clear();
+  if (cases > 0) find_copies(gamma_[table.reg]);
   for (std::uint32_t entry = 0; entry < table.count; ++entry) {
-    other_path_ = gamma_;
     const std::int64_t value = std::int64_t{table.first} + entry;
-    if (value < cases) learn(other_path_, narrowing(gamma_[table.reg], value, value));
-    other_path_.machine[number(rt)] = {};
-    arrive(body_->tables[table.table + entry], other_path_);
+    retype_copies(value < cases ? narrowing(subject, value, value).narrower : subject);
+    clobber(rt);
+    arrive(body_->tables[table.table + entry], gamma_);
   }
   reachable_ = false;
 }

@@ -41,6 +41,7 @@ bool Types::constructor_of(TypeId found, TypeId data) {
 }
 
 bool Types::proper_subtype(TypeId found, TypeId expected) {
+  spend(8);
   const Type value = (*this)[found];
   const Type wanted = (*this)[expected];
   const bool small = value.kind == Kind::Range || (value.kind == Kind::Data && scalar(found));

@@ -1,8 +1,7 @@
-// Making types: hash-consing, well-formedness and substitution.
+// Making types: hash-consing and well-formedness.
 #include "verifier/trusted/syntax/types.hpp"
 
 #include <algorithm>
-#include <map>
 
 #include "verifier/trusted/check/refusal.hpp"
 
@@ -14,17 +13,11 @@ constexpr std::size_t node_cost = 8;
 constexpr std::size_t max_stored = std::size_t{64} << 20U;
 
 std::size_t hash_of(Shape shape, std::span<const Part> parts) {
-  const auto mix = [](std::uint64_t hash, std::uint64_t word) {
-    hash = (hash ^ word) * 0x9E3779B97F4A7C15;
-    return hash ^ hash >> 32U;
-  };
   std::uint64_t hash =
-      mix(index(shape.kind), std::uint64_t{shape.id} << 32U | std::uint64_t{shape.low} << 16U | shape.high);
-  for (const Part part : parts) hash = mix(hash, index(part.type) << 32U | part.tag);
+      mix_hash(index(shape.kind) << 24U, std::uint64_t{shape.id} << 32U | std::uint64_t{shape.low} << 16U | shape.high);
+  for (const Part part : parts) hash = mix_hash(hash, index(part.type) << 32U | part.tag);
   return hash;
 }
-
-std::uint32_t binds(Shape shape) { return shape.kind == Kind::Code ? shape.id : shape.kind == Kind::Exists ? 1 : 0; }
 
 void check_file(std::span<const Part> parts) {
   for (std::size_t i = 0; i < parts.size(); ++i) {
@@ -37,14 +30,6 @@ void check_file(std::span<const Part> parts) {
 }
 
 }  // namespace
-
-// Replaces a binder's variables by `arguments`, and moves the variables beyond them up by `lift`.
-struct Types::Substitution {
-  std::span<const Part> arguments;
-  std::uint32_t lift = 0;
-  // By type and depth. A tree, because the sender could choose types that collide in a hash table.
-  std::map<std::pair<TypeId, std::uint32_t>, TypeId> done = {};
-};
 
 Types::Types() : table_(256) {
   nodes_.emplace_back();
@@ -59,6 +44,7 @@ void Types::overspent() { refuse(Premise::Budget); }
 void Types::hold(std::size_t bytes) {
   require(bytes <= allowance_, Premise::Budget);
   allowance_ -= bytes;
+  spend(bytes / 2);
 }
 
 void Types::check_well_formed(Shape shape, std::span<const Part> parts) const {
@@ -113,7 +99,7 @@ void Types::check_well_formed(Shape shape, std::span<const Part> parts) const {
 
 TypeId Types::add(Shape shape, std::span<const Part> parts) {
   check_well_formed(shape, parts);
-  spend(4 * (node_cost + parts.size()));
+  spend(100);
   stored_ += node_cost + parts.size();
   require(stored_ <= max_stored, Premise::Budget);
   hold(2 * sizeof(Node) + sizeof(Part) * parts.size());
@@ -123,7 +109,7 @@ TypeId Types::add(Shape shape, std::span<const Part> parts) {
   type.free = shape.kind == Kind::Free ? shape.id + 1 : 0;
   for (const Part part : parts) {
     const Type& inner = nodes_[index(part.type)].type;
-    type.loose = std::max(type.loose, inner.loose - std::min(inner.loose, binds(shape)));
+    type.loose = std::max(type.loose, inner.loose - std::min(inner.loose, shape.binds()));
     type.free = std::max(type.free, inner.free);
     type.depth = std::max(type.depth, inner.depth + 1);
   }
@@ -133,7 +119,7 @@ TypeId Types::add(Shape shape, std::span<const Part> parts) {
   if (chunks_.empty() || chunks_.back().capacity() - chunks_.back().size() < parts.size()) {
     chunks_.emplace_back().reserve(std::max<std::size_t>(512, parts.size()));
   }
-  for (const Part part : parts) chunks_.back().push_back(part);
+  chunks_.back().insert(chunks_.back().end(), parts.begin(), parts.end());
   type.parts = std::span(chunks_.back()).last(parts.size());
   nodes_.push_back({type});
   return static_cast<TypeId>(nodes_.size() - 1);
@@ -142,11 +128,15 @@ TypeId Types::add(Shape shape, std::span<const Part> parts) {
 TypeId Types::make(Shape shape, std::span<const Part> parts) {
   // Every probe is paid for, so colliding types run out of budget rather than time.
   const auto slot_for = [this](Shape wanted, std::span<const Part> wanted_parts) -> TypeId& {
+    spend(2 * wanted_parts.size());
     for (std::size_t i = hash_of(wanted, wanted_parts);; ++i) {
-      spend(1 + wanted_parts.size());
       TypeId& slot = table_[i & (table_.size() - 1)];
       const Type& known = nodes_[index(slot)].type;
-      if (slot == TypeId::Never || (wanted == known && std::ranges::equal(wanted_parts, known.parts))) return slot;
+      const bool alike = wanted == known && wanted_parts.size() == known.parts.size();
+      const auto same = alike ? std::ranges::mismatch(wanted_parts, known.parts).in1 - wanted_parts.begin() : -1;
+      // A large table does not stay in the cache.
+      spend((nodes_.size() < 10'000 ? 12 : 60) + static_cast<std::size_t>(same + 1));
+      if (slot == TypeId::Never || same == std::ssize(wanted_parts)) return slot;
     }
   };
   if (2 * nodes_.size() > table_.size()) {
@@ -178,67 +168,6 @@ TypeId Types::data(DataId id, std::span<const Part> arguments) {
   return make({Kind::Data, static_cast<std::uint32_t>(id), 0, last}, arguments);
 }
 
-// Nothing if the type's parts have yet to be replaced.
-std::optional<TypeId> Types::replaced(TypeId type, std::uint32_t depth, const Substitution& substitution) {
-  const Type node = (*this)[type];
-  if (node.loose <= depth) return type;
-  if (node.kind != Kind::Bound) {
-    const auto known = substitution.done.find({type, depth});
-    return known == substitution.done.end() ? std::nullopt : std::optional(known->second);
-  }
-  const auto count = static_cast<std::uint32_t>(substitution.arguments.size());
-  if (node.id - depth >= count) return make({Kind::Bound, node.id - count + substitution.lift});
-  Substitution shift{{}, depth};
-  return replace(substitution.arguments[count - 1 - (node.id - depth)].type, 0, shift);
-}
-
-// It keeps its own stack, because a host's thread may have little.
-TypeId Types::replace(TypeId root, std::uint32_t root_depth, Substitution& substitution) {
-  if (const std::optional<TypeId> known = replaced(root, root_depth, substitution)) return *known;
-  std::vector<std::pair<TypeId, std::uint32_t>> pending{{root, root_depth}};
-  std::vector<Part> parts;
-  while (!pending.empty()) {
-    const auto [type, depth] = pending.back();
-    if (substitution.done.contains({type, depth})) {
-      pending.pop_back();
-      continue;
-    }
-    const Type node = (*this)[type];
-    const std::size_t before = pending.size();
-    spend(node_cost + node.parts.size());
-    parts.assign(node.parts.begin(), node.parts.end());
-    for (Part& part : parts) {
-      const std::optional<TypeId> known = replaced(part.type, depth + binds(node), substitution);
-      if (!known) pending.emplace_back(part.type, depth + binds(node));
-      part.type = known.value_or(part.type);
-    }
-    if (pending.size() == before) substitution.done[{type, depth}] = make(node, parts);
-  }
-  return substitution.done[{root, root_depth}];
-}
-
-TypeId Types::substitute(TypeId body, std::span<const Part> arguments) {
-  Substitution substitution{arguments};
-  return replace(body, 0, substitution);
-}
-
-TypeId Types::instantiate(TypeId code, TypeId argument) {
-  const Part only{argument};
-  Substitution substitution{{&only, 1}};
-  const std::uint32_t rest = (*this)[code].id - 1;
-  const auto at = [&](std::size_t i) { return replace(part(code, i), rest, substitution); };
-  return make({Kind::Code, rest}, {{at(0)}, {at(1)}, {at(2)}});
-}
-
-TypeId Types::payload(TypeId data, std::uint32_t constructor) {
-  const Node node = nodes_[index(data)];
-  if (node.memo != TypeId::Never && node.memo_key == constructor) return node.memo;
-  const DataType& declaration = data_types[node.type.id];
-  const TypeId result = substitute(declaration.payloads[constructor - declaration.constants], node.type.parts);
-  nodes_[index(data)] = {node.type, constructor, result};
-  return result;
-}
-
 TypeId Types::unfold(TypeId type) {
   const Type& node = nodes_[index(type)].type;
   const bool one_payload =
@@ -250,22 +179,20 @@ TypeId Types::initialise(TypeId tuple, std::size_t field) {
   const Node node = nodes_[index(tuple)];
   if (node.type.parts[field].tag == 1) return tuple;
   if (node.memo != TypeId::Never && node.memo_key == field) return node.memo;
-  std::vector<Part> parts(node.type.parts.begin(), node.type.parts.end());
-  parts[field].tag = 1;
-  const TypeId result = make(node.type, parts);
-  nodes_[index(tuple)] = {node.type, static_cast<std::uint32_t>(field), result};
+  scratch_.assign(node.type.parts.begin(), node.type.parts.end());
+  scratch_[field].tag = 1;
+  const TypeId result = make(node.type, scratch_);
+  nodes_[index(tuple)] = {node.type, static_cast<std::uint32_t>(field), result, node.blank};
   return result;
 }
 
-TypeId Types::entry(TypeId env) {
-  const Type object = (*this)[env];
-  std::vector<Part> fields(object.parts.begin(), object.parts.end());
-  for (Part& field : fields) field.tag = 1;
-  const Type signature = (*this)[fields[0].type];
-  Substitution shift{{}, signature.id};
-  std::vector<Part> file{{replace(make(object, fields), 0, shift), number(r1)}};
-  for (const Part parameter : (*this)[signature.parts[0].type].parts) file.push_back(parameter);
-  return code(signature.id, make({Kind::File}, file), signature.parts[1].type, signature.parts[2].type);
+TypeId Types::blank(TypeId tuple) {
+  const Node node = nodes_[index(tuple)];
+  if (node.blank != TypeId::Never) return node.blank;
+  scratch_.assign(node.type.parts.begin(), node.type.parts.end());
+  for (Part& field : scratch_) field.tag = 0;
+  const TypeId result = make(node.type, scratch_);
+  return nodes_[index(tuple)].blank = result;
 }
 
 }  // namespace tal

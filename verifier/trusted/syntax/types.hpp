@@ -57,6 +57,8 @@ struct Shape {
   std::uint16_t low = 0;
   std::uint16_t high = 0;
   bool operator==(const Shape&) const = default;
+  // How many variables it binds in its parts.
+  [[nodiscard]] std::uint32_t binds() const { return kind == Kind::Code ? id : kind == Kind::Exists ? 1 : 0; }
 };
 
 struct Type : Shape {
@@ -86,6 +88,11 @@ constexpr std::uint32_t small_limit = 32768;
 constexpr std::uint32_t max_type_depth = 2000;
 constexpr std::size_t max_load_memory = std::size_t{2} << 30U;
 
+constexpr std::uint64_t mix_hash(std::uint64_t hash, std::uint64_t word) {
+  hash = (hash ^ word << 32U ^ word >> 32U) * 0x9E3779B97F4A7C15;
+  return hash ^ hash >> 32U;
+}
+
 // Every function here throws Refusal for an ill-formed type, or when the budget is spent.
 class Types {
  public:
@@ -104,6 +111,9 @@ class Types {
   TypeId make(Shape shape, std::span<const Part> parts = {});
   TypeId make(Shape shape, std::initializer_list<Part> parts) { return make(shape, std::span(parts)); }
   TypeId range(std::uint32_t low, std::uint32_t high);
+  TypeId singleton(std::uint32_t n) {
+    return n < singletons_.size() && singletons_[n] != TypeId::Never ? singletons_[n] : range(n, n);
+  }
   TypeId code(std::uint32_t variables, TypeId parameters, TypeId results, TypeId raises);
   // The whole data type. Its DataType must have its final counts, though the payloads may come later.
   TypeId data(DataId id, std::span<const Part> arguments);
@@ -118,16 +128,20 @@ class Types {
   TypeId unfold(TypeId type);
   // The same Tuple or Env with a field's flag raised.
   TypeId initialise(TypeId tuple, std::size_t field);
+  // The same with every flag lowered.
+  TypeId blank(TypeId tuple);
   // The type of the code that belongs in word 0 of an Env.
   TypeId entry(TypeId env);
 
-  bool subtype(TypeId found, TypeId expected) { return found == expected || proper_subtype(found, expected); }
+  bool subtype(TypeId found, TypeId expected) {
+    return found == expected || (expected == TypeId::Int && kind(found) == Kind::Range) || proper_subtype(found, expected);
+  }
   // A common supertype, or Never.
   TypeId join(TypeId a, TypeId b);
   // Whether no value of the type is an address that the collector must see.
   [[nodiscard]] bool scalar(TypeId type) const;
 
-  // Work is counted in parts and registers touched. The budget starts out too large to matter.
+  // A step of work is about a nanosecond. The budget starts out too large to matter.
   void set_budget(std::int64_t steps) { budget_ = steps; }
   void spend(std::size_t steps) {
     budget_ -= static_cast<std::int64_t>(steps);
@@ -135,7 +149,7 @@ class Types {
       overspent();
   }
   [[nodiscard]] std::int64_t budget() const { return budget_; }
-  // Everything that a load makes large draws on one allowance of memory, in bytes.
+  // Everything that a load makes large draws on one allowance of memory, in bytes. Fresh memory costs steps too.
   void set_allowance(std::size_t bytes) { allowance_ = bytes; }
   void hold(std::size_t bytes);
   // For memory that is used again and again: `held` is the most that it has needed.
@@ -150,16 +164,17 @@ class Types {
  private:
   struct Node {
     Type type;
-    // The last answer of initialise or payload, which the same code asks for again and again.
+    // The last answer of initialise, payload or instantiate, which the same code asks for again and again.
     std::uint32_t memo_key = 0;
     TypeId memo = TypeId::Never;
+    TypeId blank = TypeId::Never;
   };
-  struct Substitution;
+  class Substitution;
 
   [[gnu::cold]] static void overspent();
   void check_well_formed(Shape shape, std::span<const Part> parts) const;
   TypeId add(Shape shape, std::span<const Part> parts);
-  std::optional<TypeId> replaced(TypeId type, std::uint32_t depth, const Substitution& substitution);
+  std::optional<TypeId> replaced(TypeId type, std::uint32_t depth, Substitution& substitution);
   TypeId replace(TypeId root, std::uint32_t root_depth, Substitution& substitution);
   bool proper_subtype(TypeId found, TypeId expected);
   bool fewer_flags(const Type& found, const Type& expected);
@@ -169,7 +184,9 @@ class Types {
   std::vector<std::vector<Part>> chunks_;
   std::vector<TypeId> table_;
   std::vector<TypeId> singletons_;
+  std::vector<Part> scratch_;
   std::size_t stored_ = 0;
+  std::size_t held_by_substitution_ = 0;
   std::int64_t budget_ = INT64_MAX;
   std::size_t allowance_ = max_load_memory;
 };

@@ -14,3 +14,13 @@ else()
   target_compile_options(fuzz_source PRIVATE -O0)
   target_link_libraries(fuzz_source PRIVATE talc_compiler)
 endif()
+
+# The search for slow loads needs true times, so it takes only libFuzzer's driver, in the ordinary build.
+file(GLOB fuzzer_driver /usr/lib/llvm-*/lib/clang/*/lib/linux/libclang_rt.fuzzer-x86_64.a)
+if(fuzzer_driver AND NOT TAL_FUZZ)
+  list(GET fuzzer_driver 0 fuzzer_driver)
+  add_executable(fuzz_slow EXCLUDE_FROM_ALL fuzz/slow.cpp verifier/costly.cpp)
+  target_include_directories(fuzz_slow PRIVATE ${PROJECT_SOURCE_DIR})
+  target_compile_options(fuzz_slow PRIVATE -O0)
+  target_link_libraries(fuzz_slow PRIVATE talc_compiler ${fuzzer_driver})
+endif()

@@ -90,6 +90,15 @@ TEST_CASE("every rule has an accepted example, and one that it rejects") {
   }
 }
 
+TEST_CASE("an explanation names the missing inequality, and what is known instead") {
+  const std::vector<tal::Finding> findings = explained(R"(main: code[]{}. mov r1, 0; halt[int]
+    get: code[]{r1: int, r2: string}. bgeu r1, r2[0], main; ld r1, u16 r2[r1 + 1]; halt[int])");
+  REQUIRE(findings.size() == 1);
+  CHECK(findings[0].diagnostic.message == "nothing here shows that r1 + 2 < r2[0]");
+  for (const char* part : {"The missing inequality is r1 + 2 < r2[0]", "0 <= r1", "r1 < r2"})
+    CHECK(tests::contains(findings[0].explanation, part));
+}
+
 TEST_CASE("every premise that text can fail has a case, and an explanation") {
   // The first four are met while reading, and the last three can't be written down.
   std::set<std::string> covered{"TypeShape", "TypeInScope", "FileRegisters", "FloatRegister",

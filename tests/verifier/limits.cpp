@@ -5,6 +5,7 @@
 
 #include <cstring>
 
+#include "compiler/4-assembler/assembler.hpp"
 #include "compiler/4-assembler/certificate.hpp"
 #include "tests/verifier/objects.hpp"
 #include "verifier/text/build.hpp"
@@ -94,6 +95,48 @@ TEST_CASE("a note must belong to an instruction") {
   CHECK(judged_notes("12 1c 02 01") == "KnownRegister");
   CHECK(judged_notes("10 02 02 01 02 01") == "FileRegisters");
   CHECK(judged(1, objects::from_hex("02"), "01 20 08 00  00 00 00  12 02 02 09") == "TypeInScope");
+}
+
+TEST_CASE("the certificate's claims about a loop are checked") {
+  tal::NamedProgram named = objects::parsed(R"(main: code[]{}. mov r1, 0; halt[int]
+    f: code[]{r1: int, r2: array[int], r3: int, r4: int}. bgeu r4, r2[0], main; bgeu r1, r4, main
+    .again: loop {r1, r2, r3, r4} ld r5, r2[r1]; add r3, r3, 1; bnz r5, .again; halt[int])");
+  tal::Body& body = named.program.blocks[1].body;
+  REQUIRE(objects::verdict(named) == "accepted");
+  REQUIRE(body.sums.size() == 1);
+  SUBCASE("a register that changes is not fixed") {
+    body.labels[0].hints[2].fixed = true;
+    CHECK(objects::verdict(named) == "LoopFixed");
+    CHECK(objects::verdict(talc::assembler::write_object(named)) == "LoopFixed");
+  }
+  SUBCASE("a register that is not fixed loses its facts") {
+    body.labels[0].hints[0].fixed = false;
+    CHECK(objects::verdict(talc::assembler::write_object(named)) == "ElementInBounds");
+  }
+  SUBCASE("a sum must be the right one") {
+    for (const tal::Sum& sum : {tal::Sum{}, tal::Sum{{0, 5}}, tal::Sum{{1, 1}}, tal::Sum{{1, 0}, {3, 0}}, tal::Sum{{99, 1}},
+                                tal::Sum{{1, UINT32_MAX - 1}, {3, UINT32_MAX - 1}}}) {
+      body.sums[0] = sum;
+      CHECK(objects::verdict(named) == "ElementInBounds");
+    }
+    body.sums.clear();
+    CHECK(objects::verdict(named) == "ElementInBounds");
+  }
+  SUBCASE("a block that is not linear knows nothing") {
+    body.linear = false;
+    CHECK(objects::verdict(talc::assembler::write_object(named)) == "ElementInBounds");
+  }
+}
+
+TEST_CASE("a path round a loop's head can't use what was learnt on the way to it") {
+  tal::NamedProgram named = objects::parsed(R"(main: code[]{}. mov r1, 0; halt[int]
+    f: code[]{r1: int, r2: array[int]}. bgeu r1, r2[0], .side
+    .again: loop {r1, r2} ld r5, r2[r1]; halt[int]; .side: jmp .again)");
+  CHECK(objects::verdict(named) == "ElementInBounds");
+  for (tal::LabelInfo& label : named.program.blocks[1].body.labels) {
+    for (tal::Hint& hint : label.hints) hint.fixed = true;
+  }
+  CHECK(objects::verdict(talc::assembler::write_object(named)) == "LoopFixed");
 }
 
 TEST_CASE("a label stands exactly once") {

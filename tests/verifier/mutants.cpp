@@ -20,7 +20,7 @@ class Mutator {
     if (code.empty()) return;
     const std::size_t at = below(code.size());
     const auto position = code.begin() + static_cast<std::ptrdiff_t>(at);
-    switch (below(12)) {
+    switch (below(block.body.linear ? 15 : 12)) {
       case 0:
         code.erase(position);
         break;
@@ -40,6 +40,11 @@ class Mutator {
       case 6:
       case 7:
         visit([this](auto& instruction) { change_details(instruction); }, code[at].operation);
+        break;
+      case 12:
+      case 13:
+      case 14:
+        if (!block.body.labels.empty()) change_facts(any(block.body.labels));
         break;
       default:
         change_part(code[at].operation, block.body);
@@ -99,9 +104,36 @@ class Mutator {
       change(operand.reg);
     } else if (operand.form == StaticField) {
       operand = Operand::static_field(operand.static_id(), below(4));
+    } else if (talc::assembler::is_indexed(operand)) {
+      change_place(operand);
     } else {
       nudge(operand.value);
     }
+  }
+
+  // Its index, its displacement or its width.
+  void change_place(Operand& place) {
+    Reg position = place.index_reg();
+    std::int32_t displacement = place.displacement();
+    unsigned count = place.count();
+    const std::size_t choice = below(3);
+    if (choice == 0) change(position);
+    if (choice == 1) nudge(displacement);
+    if (choice == 2 && place.form == Operand::Form::Byte && count < vector_size) count = 1U << below(4);
+    place = Operand::indexed(place.form, place.reg, position, displacement, count);
+  }
+
+  // The assembler finds the sums again, so a mutant gets the best proof that there is.
+  void change_facts(LabelInfo& label) {
+    const std::size_t choice = below(6);
+    if (choice == 0 || label.invariants.empty()) {
+      if (!label.hints.empty()) any(label.hints).fixed ^= true;
+      return;
+    }
+    Invariant& invariant = any(label.invariants);
+    if (choice == 1) return label.invariants.pop_back();
+    if (choice < 4 || invariant.terms.empty()) return nudge(invariant.constant);
+    choice == 4 ? nudge(any(invariant.terms).coefficient) : change(any(invariant.terms).reg);
   }
 
   void change_part(Operation& operation, const Body& body) {
@@ -120,6 +152,10 @@ class Mutator {
     if constexpr (requires { it.test; })
       it.test.condition = static_cast<Condition>(below(index(Condition::FloatEqual)));
     if constexpr (requires { it.barrier; }) it.barrier = !it.barrier;
+    if constexpr (requires { it.narrow; }) {
+      if (!on_floats(it.op)) below(2) == 0 ? void(it.narrow = !it.narrow) : void(it.op = static_cast<ArithOp>(below(index(ArithOp::Div))));
+    }
+    if constexpr (requires { it.fuel; }) it.fuel = static_cast<std::uint32_t>(below(it.fuel + 1));
     if constexpr (requires { it.raise; }) it.raise = !it.raise;
     if constexpr (requires { it.handler; }) it.handler = LabelId::None;
     if constexpr (requires { it.slots; }) nudge(it.slots);

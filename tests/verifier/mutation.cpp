@@ -45,11 +45,13 @@ const std::vector<std::string>& corpus() {
     std::erase_if(paths, [](const std::string& path) {
       return tests::contains(path, "/reject") || tal::read_file(path).size() > 4000;
     });
+    // Those written to test the rules go in as they are, with all their tests and invariants, and so count twice.
     std::vector<std::string> objects;
+    for (const std::string& path : tests::files_under("tests/verifier/unsafe", ".tal")) objects.push_back(objects::assembled(tal::read_file(path)));
     for (const std::string& path : paths) {
       for (const Mode mode : {Mode::Optimised, Mode::Plain, Mode::Paper}) {
         if (mode != Mode::Optimised && !path.ends_with(".sf")) continue;
-        talc::driver::Compilation compilation({.mode = mode});
+        talc::driver::Compilation compilation({.mode = mode, .metered = objects.size() % 3 == 0});
         try {
           compilation.add(path, tal::read_file(path));
           compilation.reach(talc::driver::Stage::Object);

@@ -1,4 +1,5 @@
 // talcheck's command line.
+#include <malloc.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -66,5 +67,9 @@ int talcheck(int argc, const char* const* argv) {
 }  // namespace
 
 int main(int argc, char** argv) {
+  // Each file's check uses the memory of the one before, instead of faulting in fresh pages.
+  constexpr int kept_memory = 32 << 20;
+  mallopt(M_MMAP_THRESHOLD, kept_memory);
+  mallopt(M_TRIM_THRESHOLD, kept_memory);
   return tal::run_tool("talcheck", [&] { return talcheck(argc, argv); });
 }

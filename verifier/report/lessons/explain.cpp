@@ -7,6 +7,7 @@
 #include <set>
 
 #include "verifier/report/block_listing.hpp"
+#include "verifier/report/lessons/known_facts.hpp"
 #include "verifier/report/lessons/rule_catalogue.hpp"
 #include "verifier/report/refusals/premise_messages.hpp"
 #include "verifier/report/terminal.hpp"
@@ -235,11 +236,17 @@ std::pair<std::optional<std::size_t>, std::string_view> Explainer::culprit(const
 std::string Explainer::explain(const Refusal& refusal) {
   const Occasion failure = occasion_of(refusal);
   const bool replayed = replay(refusal);
+  const bool about_facts = refusal.premise == Premise::ElementInBounds || refusal.premise == Premise::InvariantHolds;
   const bool traced = replayed && offender_of(refusal) != Reg::None;
   std::string out = "\n" + draw(inference(failure, replayed), colour_) + legend(failure);
   if (refusal.place.in == Place::In::Block) {
     const auto [instruction, remark] = culprit(failure, traced);
     out += "\n" + code_around(refusal.place, instruction, wording_.fill(remark, failure)) + source_line(refusal.place);
+  }
+  if (about_facts && replayed && watcher_.facts() != nullptr) {
+    const std::vector<std::string> known = known_facts(*watcher_.facts(), *refusal.state, subject_.program.types, wording_.printer());
+    const std::string listed = known.empty() ? "nothing that bears on it" : fmt::format("only that {}", fmt::join(known, ", "));
+    out += "\n" + paragraph(wording_.fill("The missing inequality is $goal. The checker knows ", failure) + listed + ".");
   }
   if (traced) out += "\n" + paragraph(history(failure));
   if (const Lesson* lesson = lesson_of(refusal.premise)) {

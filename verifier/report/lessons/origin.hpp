@@ -32,9 +32,12 @@ class FailureWatcher : public Observer {
 
   [[nodiscard]] const std::vector<Held>& held() const { return held_; }
   [[nodiscard]] const Origin& origin() const { return origin_; }
+  // Null unless the block is linear.
+  [[nodiscard]] const Facts* facts() const { return body_->linear ? facts_ : nullptr; }
   // The paths that have reached a label.
   const std::vector<Path>& paths(LabelId label) { return paths_[label]; }
 
+  void reason(Facts& facts) override { facts_ = &facts; }
   void before(std::size_t instruction, const State* state) override;
   void after(std::size_t instruction, const State* state) override;
   void premise(Premise premise, const Evidence& evidence, bool holds) override;
@@ -44,6 +47,7 @@ class FailureWatcher : public Observer {
   [[nodiscard]] Origin origin_in(const State& state) const;
 
   const Body* body_ = nullptr;
+  const Facts* facts_ = nullptr;
   Reg reg_ = Reg::None;
   std::size_t at_ = 0;
   Cell cell_;  // the register before the current instruction

@@ -147,7 +147,7 @@ Operand Decoder::jump_target(std::int64_t target) {
   return inside ? Operand::of(Operand::Form::Label, label_at(target)) : instantiated(block_at(target));
 }
 
-Operand Decoder::instantiated(Operand target) {
+Operand Decoder::with_arguments(Operand target) {
   for (; notes_.has(Note::Instantiate, start_); notes_.next_note()) {
     target = program_.coerce(target, {Coercion::Form::Instantiate, notes_.type()});
   }

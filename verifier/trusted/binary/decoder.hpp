@@ -21,20 +21,24 @@ class Decoder {
   void require_room();
   [[nodiscard]] std::uint32_t offset() const { return span_.end - static_cast<std::uint32_t>(code_.rest().size()); }
   void emit(const Operation& operation) { body_->code.push_back({operation, {start_, offset()}}); }
-  LabelId label_at(std::int64_t target);
+  [[gnu::noinline]] LabelId label_at(std::int64_t target);
   Operand block_at(std::int64_t target);
   Operand jump_target(std::int64_t target);
-  Operand instantiated(Operand target);
+  Operand instantiated(Operand target) { return notes_.note_offset() == start_ ? with_arguments(target) : target; }
+  [[gnu::noinline]] Operand with_arguments(Operand target);
 
   // operands.cpp
   static Reg word(std::uint8_t hardware);
   static Reg real(std::uint8_t xmm) { return float_reg((xmm + 1U) % 16); }
-  Operand operand(const x86::Address& address);
+  Operand operand(const x86::Address& address) {
+    return address.memory ? in_memory(address) : Operand::of(word(address.base));
+  }
+  [[gnu::noinline]] Operand in_memory(const x86::Address& address);
   Operand real_operand(const x86::Address& address);
   static Operand byte_operand(const x86::Address& address, unsigned size = 1);
   static Operand indexed(const x86::Address& address, unsigned size);
   Reg location(const x86::Address& address);
-  Operand static_word(std::int32_t offset);
+  [[gnu::noinline]] Operand static_word(std::int32_t offset);
   [[nodiscard]] std::int64_t in_constants(const x86::Address& address) const;
   Operation address_of(Reg target, const x86::Address& address);
 
@@ -50,15 +54,15 @@ class Decoder {
 
   // sequences.cpp
   void expect(const x86::Instruction& wanted) { require(x86::read(code_) == wanted, Premise::WholeSequence); }
-  Operation store(const x86::Address& address, const Operand& source);
-  Operation tested(Condition family, Operand left, Operand right);
+  [[gnu::noinline, gnu::flatten]] Operation store(const x86::Address& address, const Operand& source);
+  [[gnu::noinline, gnu::flatten]] Operation tested(Condition family, Operand left, Operand right);
   Operation float_equality(const x86::Instruction& x);
   Operation call(const Operand& target);
   Operation numbered_call(std::int64_t number);
   Operation division();
   Operation allocation();
   Operation table_jump();
-  void aside(x86::Flag flag, std::int32_t gate);
+  [[gnu::noinline]] void aside(x86::Flag flag, std::int32_t gate);
   void slow_paths();
 
   struct SlowPath {

@@ -17,7 +17,7 @@ ArithOp shift_of(const x86::Instruction& x) {
 
 bool skip_nop(Reader& code) {
   const char first = code.rest()[0];
-  if (first != '\x90' && first != '\x66' && first != '\x0F') return false;
+  if (first != '\x90' && first != '\x66' && !code.rest().starts_with("\x0F\x1F")) return false;
   for (const std::string_view nop : x86::nops) {
     if (code.rest().starts_with(nop)) return !code.bytes(nop.size()).empty();
   }
@@ -26,7 +26,7 @@ bool skip_nop(Reader& code) {
 
 }  // namespace
 
-Operation Decoder::instruction() {
+[[gnu::flatten]] Operation Decoder::instruction() {
   if (skip_nop(code_)) return Nop{};
   const x86::Instruction x = x86::read(code_);
   const Operand immediate = Operand::integer(x.immediate);

@@ -23,6 +23,7 @@ void read_object(std::string_view file, Object& object, LoadLimits limits, Block
       std::min(budget_for(file.size()), std::max<std::int64_t>(limits.steps, 0) - steps_per_byte * std::ssize(file)));
   types.spend(0);
   types.set_allowance(limits.memory);
+  const std::int64_t budget = types.budget();
   types.hold(file.size());
   const std::string_view notes = section_of(file, ".tal.cert");
   object.text = section_of(file, ".text");
@@ -31,6 +32,7 @@ void read_object(std::string_view file, Object& object, LoadLimits limits, Block
   Decoder decoder(object, certificate);
   blocks(decoder);
   require(certificate.note_offset() == UINT64_MAX, Premise::NoteUsed);
+  object.steps = budget - types.budget();
 }
 
 }  // namespace

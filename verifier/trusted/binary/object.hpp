@@ -27,6 +27,7 @@ struct Object {
   Layout layout;
   std::vector<std::uint32_t> table_targets;  // offsets in `text`, for the words from layout.tables on
   std::vector<TypeId> type_table;            // the certificate's types, by index
+  std::int64_t steps = 0;                    // that checking it was charged, beyond a constant for each byte
 };
 
 // Code expects .rodata this far after the start of .text.

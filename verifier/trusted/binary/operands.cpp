@@ -18,8 +18,7 @@ Reg Decoder::word(std::uint8_t hardware) {
 }
 
 // A whole word.
-Operand Decoder::operand(const x86::Address& address) {
-  if (!address.memory) return Operand::of(word(address.base));
+Operand Decoder::in_memory(const x86::Address& address) {
   if (address.index != x86::none) return indexed(address, 8);
   if (address.base == x86::rip) {
     Reader constants(program_.constants, Premise::KnownAddress);

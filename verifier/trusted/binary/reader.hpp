@@ -19,7 +19,7 @@ class Reader {
 
   std::string_view bytes(std::uint64_t count) {
     if (count > rest_.size()) [[unlikely]]
-      throw Refusal(shortage_, {});
+      run_out(shortage_);
     const std::string_view taken(rest_.data(), count);
     rest_.remove_prefix(count);
     return taken;
@@ -58,6 +58,8 @@ class Reader {
   }
 
  private:
+  [[noreturn, gnu::cold, gnu::noinline]] static void run_out(Premise shortage) { throw Refusal(shortage, {}); }
+
   std::string_view rest_;
   Premise shortage_;
 };

@@ -9,6 +9,9 @@ struct Form {
   std::uint8_t immediate = 0;  // bytes
   Op op{};                     // what it is read as; 0 if it is unknown
   bool narrow = false;
+  bool bytewise = false;
+  bool register_in_opcode = false;
+  std::uint8_t condition_mask = 0;  // the opcode's bits that go in Instruction::condition
 };
 
 constexpr std::array<Form, 0x1000> forms = [] {
@@ -56,6 +59,10 @@ constexpr std::array<Form, 0x1000> forms = [] {
     if (form.op == Jmp8) form.op = Op::Jmp;
     if (form.op == Jcc8) form.op = Jcc;
     if (form.op == Push8) form.op = Push;
+    const Op op = form.op;
+    form.bytewise = op == Setcc || op == LoadByte || op == StoreByte || op == StoreByteImm;
+    form.register_in_opcode = op == MovImm32 || op == MovImm64 || op == Pop || op == Bswap || op == Bswap32;
+    form.condition_mask = op == Op::Packed ? 0xFF : op == Jcc || op == Setcc || op == Cmovcc ? 0x0F : 0;
   }
   return table;
 }();
@@ -64,29 +71,7 @@ std::uint8_t extended(unsigned low, unsigned rex_bit) {
   return static_cast<std::uint8_t>((low & 7U) + (rex_bit != 0 ? 8 : 0));
 }
 
-// The next bytes, with zeros after the end. Reading from here needs no checks, as no form is longer.
-class Window {
- public:
-  explicit Window(std::string_view code) {
-    code.size() >= size ? std::memcpy(bytes_.data(), code.data(), size)
-                        : std::memcpy(bytes_.data(), code.data(), code.size());
-  }
-  template <class Number>
-  Number fixed() {
-    Number value{};
-    std::memcpy(&value, &bytes_[used], sizeof value);
-    used += sizeof value;
-    return value;
-  }
-  std::size_t used = 0;
-
- private:
-  // A prefix, REX, the escape, an opcode, ModRM, SIB, an offset and an immediate take 14 bytes.
-  static constexpr std::size_t size = 16;
-  std::array<char, size> bytes_{};
-};
-
-Address read_address(Window& code, unsigned modrm, unsigned rex) {
+Address read_address(Reader& code, unsigned modrm, unsigned rex) {
   const unsigned mode = modrm >> 6U;
   Address address{mode != 3, extended(modrm, rex & 1U)};
   if (!address.memory) return address;
@@ -107,8 +92,9 @@ Address read_address(Window& code, unsigned modrm, unsigned rex) {
 
 }  // namespace
 
-Instruction read(Reader& in) {
-  Window code(in.rest());
+// It works on locals, and writes each result once: reading back a half-written struct stalls the processor.
+[[gnu::flatten, gnu::noinline]] Instruction read(Reader& in) {
+  Reader code = in;
   unsigned byte = code.fixed<std::uint8_t>();
   const auto skip = [&](unsigned meaning) {
     byte = code.fixed<std::uint8_t>();
@@ -116,38 +102,38 @@ Instruction read(Reader& in) {
   };
   unsigned opcode = byte == 0x66 ? skip(p66) : byte == 0xF2 ? skip(pF2) : 0;
   const unsigned rex = (byte & 0xF0U) == 0x40 ? skip(byte) : 0;
-  if ((rex & 8U) != 0) opcode |= w;
+  opcode |= (rex & 8U) != 0 ? w : 0;
   if (byte == 0x0F) opcode |= skip(escape);
-  const Form form = forms[opcode | byte];
+  const Form& form = forms[opcode | byte];
   require(form.op != Op{}, Premise::KnownEncoding);
 
-  Instruction instruction{.op = form.op, .narrow = form.narrow};
-  if (form.op == Op::Packed) instruction.condition = static_cast<std::uint8_t>(byte);
-  if (form.op == Op::Jcc || form.op == Op::Setcc || form.op == Op::Cmovcc) instruction.condition = byte & 15U;
+  std::uint8_t reg = 0;
+  Address rm;
   if (form.modrm) {
     const unsigned modrm = code.fixed<std::uint8_t>();
-    instruction.reg = extended(modrm >> 3U, rex & 4U);
-    instruction.rm = read_address(code, modrm, rex);
+    reg = extended(modrm >> 3U, rex & 4U);
+    rm = read_address(code, modrm, rex);
     // Without REX, the byte registers 4 to 7 are ah, ch, dh and bh.
-    const bool byte_rm =
-        form.op == Op::Setcc || form.op == Op::LoadByte || form.op == Op::StoreByte || form.op == Op::StoreByteImm;
-    const bool high_byte = (byte_rm && !instruction.rm.memory && instruction.rm.base >= 4) ||
-                           (form.op == Op::StoreByte && instruction.reg >= 4);
-    require(rex != 0 || !high_byte, Premise::KnownEncoding);
-  } else if (form.op == Op::MovImm32 || form.op == Op::MovImm64 || form.op == Op::Pop || form.op == Op::Bswap ||
-             form.op == Op::Bswap32) {
-    instruction.reg = extended(byte, rex & 1U);
+    const bool high_byte = form.bytewise && ((!rm.memory && rm.base >= 4) || (form.op == Op::StoreByte && reg >= 4));
+    require(!high_byte || rex != 0, Premise::KnownEncoding);
+  } else if (form.register_in_opcode) {
+    reg = extended(byte, rex & 1U);
   } else {
     require(rex == (form.op == Op::Cqo ? 0x48 : 0), Premise::KnownEncoding);
   }
 
-  const unsigned size = form.op == Op::Group3 && instruction.reg % 8 == TestImm ? 4 : form.immediate;
-  if (size == 1) instruction.immediate = code.fixed<std::int8_t>();
-  if (size == 4) instruction.immediate = code.fixed<std::int32_t>();
-  if (size == 8) instruction.immediate = code.fixed<std::int64_t>();
-  if (form.op == Op::MovImm32) instruction.immediate &= UINT32_MAX;
-  in.bytes(code.used);
-  return instruction;
+  const unsigned size = form.op == Op::Group3 && reg % 8 == TestImm ? 4 : form.immediate;
+  std::int64_t immediate = 0;
+  if (size == 1) immediate = code.fixed<std::int8_t>();
+  if (size == 4) immediate = code.fixed<std::int32_t>() & (form.op == Op::MovImm32 ? UINT32_MAX : std::int64_t{-1});
+  if (size == 8) immediate = code.fixed<std::int64_t>();
+  in = code;
+  return {form.op,
+          reg,
+          static_cast<std::uint8_t>(byte & form.condition_mask),
+          {rm.memory, rm.base, rm.index, rm.scale, rm.offset},
+          immediate,
+          form.narrow};
 }
 
 }  // namespace tal::x86

@@ -23,7 +23,7 @@ class BlockChecker {
     if (!holds || observer_ != nullptr) [[unlikely]]
       report(holds, premise, evidence);
   }
-  [[gnu::cold]] void report(bool holds, Premise premise, Evidence evidence);
+  [[gnu::cold, gnu::noinline]] void report(bool holds, Premise premise, Evidence evidence);
   void need_type(TypeId found, TypeId expected, Premise premise, Reg reg = Reg::None) {
     need(types_.subtype(found, expected), premise, {expected, found, reg});
   }
@@ -35,7 +35,8 @@ class BlockChecker {
   }
   ValueId new_value(TypeId type) {
     require(++values_ != 0, Premise::Budget);
-    if (linear_) facts_.add_name(interval_of(type));
+    if (linear_) [[unlikely]]
+      add_name(type);
     return static_cast<ValueId>(values_);
   }
 
@@ -62,8 +63,13 @@ class BlockChecker {
   void define(Reg reg, TypeId type) { write(reg, {type, new_value(type)}); }
   void clobber(Reg machine) { gamma_.machine[number(machine)] = {}; }
   TypeId type_of(const Operand& operand) {
-    const TypeId type = operand.form == Operand::Form::Register ? read(operand.reg).type : uncoerced(operand);
+    const TypeId type = operand.form == Operand::Form::Register  ? read(operand.reg).type
+                        : operand.form == Operand::Form::Integer ? literal_type(operand.value)
+                                                                 : uncoerced(operand);
     return operand.coercion == CoercionId::None ? type : coerced(type, operand);
+  }
+  TypeId literal_type(std::int64_t n) {
+    return n >= 0 && n < small_limit ? types_.singleton(static_cast<std::uint32_t>(n)) : TypeId::Int;
   }
   Cell value_of(const Operand& operand);
   TypeId uncoerced(const Operand& operand);
@@ -77,7 +83,7 @@ class BlockChecker {
   [[nodiscard]] bool has_tags(const Type& type) const;
 
   // bounds.cpp
-  [[nodiscard]] Interval interval_of(TypeId type) const;
+  [[gnu::noinline]] void add_name(TypeId type);
   Linear measure(const Operand& operand, TypeId type = TypeId::Int);
   bool shown(FactId known, const Linear& goal);
   TypeId element_of(const Operand& element);
@@ -109,7 +115,10 @@ class BlockChecker {
   void check(const Unpack& unpack);
   void check(const Salloc& salloc);
   void check(const Sfree& sfree);
-  void need_number(const Operand& operand, bool real);
+  void need_number(const Operand& operand, bool real) {
+    need_type(type_of(operand), real ? TypeId::Float : TypeId::Int, real ? Premise::ArithFloat : Premise::ArithInt,
+              operand.reg);
+  }
 
   // tests.cpp
   void check(const Set& set);
@@ -172,8 +181,6 @@ class BlockChecker {
   // Kept between instructions, so that checking one allocates nothing.
   std::deque<State> states_;
   std::vector<State*> spare_states_;
-  std::size_t held_cells_ = 0;
-  std::size_t held_bytes_ = 0;
   State other_path_;
   std::vector<Cell*> copies_;  // in gamma_
   std::vector<CoercionId> chain_;

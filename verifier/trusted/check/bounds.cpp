@@ -4,10 +4,10 @@
 
 namespace tal {
 
-Interval BlockChecker::interval_of(TypeId type) const {
+void BlockChecker::add_name(TypeId type) {
   const Type node = types_[type];
-  if (node.kind == Kind::Range) return {node.low, node.high};
-  return has_length(node.kind) ? Interval{0, abi::max_length} : any_word;
+  if (node.kind == Kind::Range) return facts_.add_name({node.low, node.high});
+  facts_.add_name(has_length(node.kind) ? Interval{0, abi::max_length} : any_word);
 }
 
 // Of an operand that has been checked. No coercion changes a word, or its measure.

@@ -61,20 +61,21 @@ Linear Facts::form(const Invariant& invariant, const State& state) const {
 
 void Facts::combine(FactId known, ValueId name, const Linear& x, const Linear& y, std::int64_t times) {
   const Linear exact = x.plus(y, times);
-  if (interval(known, exact).within(any_word)) return define(name, exact);
+  if (interval(known, exact).within(word_)) return define(name, exact);
   const Interval left = interval(known, x);
   const Interval right = interval(known, y);
-  if (left.within(any_word) && right.within(any_word)) define(name, left.plus(right, times));
+  if (left.within(word_) && right.within(word_)) define(name, left.plus(right, times));
 }
 
 FactId Facts::compute(FactId known, ValueId name, ArithOp op, const Linear& x, const Linear& y, bool narrow) {
   using enum ArithOp;
   const Interval left = interval(known, x);
   const Interval right = interval(known, y);
-  define(name, interval_of(op, left, right, narrow));
+  define(name, interval_of(op, left, right, narrow, bits_));
   if (narrow) return known;
   const auto small = [](Interval factor, Exact limit) { return factor.single() && factor.within({-limit, limit}); };
-  const std::int64_t power = small(right, 30) && right.low >= 0 ? std::int64_t{1} << right.low : 0;
+  const std::int64_t power =
+      small(right, std::min(30U, bits_ - 1)) && right.low >= 0 ? std::int64_t{1} << right.low : 0;
   const Linear result = Linear::of(name);
   if (op == Add || op == Sub) {
     combine(known, name, x, y, op == Add ? 1 : -1);

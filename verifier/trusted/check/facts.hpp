@@ -15,13 +15,14 @@ class Facts {
     std::array<Interval, Linear::max_terms> intervals{};
   };
 
-  explicit Facts(Types& types) : types_(types) {}
+  // Tests use words so small that they can try every case.
+  explicit Facts(Types& types, unsigned bits = 64) : types_(types), bits_(bits), word_(Interval::of_signed(bits)) {}
   void clear();
 
   // Names are born in order, as atoms. Only one that nothing mentions yet may be defined again.
   void add_name(Interval interval);
   void define(ValueId name, Interval interval) {
-    names_[index(name)].interval = interval.within(any_word) ? interval : any_word;
+    names_[index(name)].interval = interval.within(word_) ? interval : word_;
   }
   void define(ValueId name, const Linear& form) { names_[index(name)].form = form; }
   // These two define the name as the wrapped result of x + times × y, or of x op y.
@@ -54,6 +55,8 @@ class Facts {
   void charge();
 
   Types& types_;
+  unsigned bits_;
+  Interval word_;
   std::vector<Name> names_;
   std::vector<Fact> facts_;
   std::size_t held_ = 0;

@@ -51,11 +51,6 @@ void BlockChecker::check(const Store& store) {
   if (store.barrier) clobber(rt);
 }
 
-void BlockChecker::need_number(const Operand& operand, bool real) {
-  need_type(type_of(operand), real ? TypeId::Float : TypeId::Int, real ? Premise::ArithFloat : Premise::ArithInt,
-            operand.reg);
-}
-
 // Γ ⊢ rs : int    Γ ⊢ v : int
 // ──────────────────────────────────── T-Arith, and T-Float likewise
 // Γ ⊢ add rd, rs, v ⇒ Γ{rd: int}

@@ -5,17 +5,6 @@
 #include "verifier/trusted/syntax/abi.hpp"
 
 namespace tal {
-namespace {
-
-// The register files that wait at labels take at most 512 MB.
-constexpr std::size_t max_held_cells = std::size_t{64} << 20U;
-
-std::size_t cells_of(const State& state) {
-  return sizeof(State) / sizeof(Cell) + state.slots.capacity() + state.overflow.capacity();
-}
-
-}  // namespace
-
 // Δ ⊢ Γ    Ψ; Δ; Γ ⊢ I
 // ─────────────────────────────── T-Code
 // Ψ ⊢ code[Δ]Γ. I : ∀[Δ].Γ
@@ -67,7 +56,7 @@ void BlockChecker::enter(BlockId block, const Body& body) {
   if (observer_ != nullptr) observer_->enter(block, own_type_);
 }
 
-void BlockChecker::step(std::size_t at) {
+inline void BlockChecker::step(std::size_t at) {
   const Operation& operation = body_->code[at].operation;
   if (observer_ != nullptr) observer_->before(at, reachable_ ? &gamma_ : nullptr);
   // Padding may follow a jump: it is never run, and a label after it is not reached through it.
@@ -155,7 +144,8 @@ void BlockChecker::arrive(LabelId label, const State& state) {
 // Of a register that has a type so far, and something else on another path.
 void BlockChecker::merge(Cell& cell, Cell other, FactId ours, FactId theirs) {
   types_.spend(5);
-  const TypeId type = other.type == cell.type || other.type == TypeId::Never ? other.type : types_.join(cell.type, other.type);
+  const TypeId type =
+      other.type == cell.type || other.type == TypeId::Never ? other.type : types_.join(cell.type, other.type);
   if (type == TypeId::Never || cell.value == other.value) {
     cell = type == TypeId::Never ? Cell{} : Cell{type, cell.value};
     return;
@@ -171,7 +161,9 @@ void BlockChecker::merge(Cell& cell, Cell other, FactId ours, FactId theirs) {
 // Keeps what holds on both paths.
 void BlockChecker::merge(State& into, const State& path) {
   const auto merge_cells = [&](std::span<Cell> cells, std::span<const Cell> others) {
-    const auto differs = [&](std::size_t i) { return static_cast<int>(cells[i].type != TypeId::Never) > static_cast<int>(same(cells[i], others[i])); };
+    const auto differs = [&](std::size_t i) {
+      return static_cast<int>(cells[i].type != TypeId::Never) > static_cast<int>(same(cells[i], others[i]));
+    };
     each_where(cells, differs, [&](std::size_t i) { merge(cells[i], others[i], into.known, path.known); });
   };
   into.overflow.resize(std::min(into.overflow.size(), path.overflow.size()));
@@ -189,16 +181,14 @@ void BlockChecker::merge(State& into, const State& path) {
 
 State& BlockChecker::copy_of(const State& state) {
   if (spare_states_.empty()) {
+    types_.hold(sizeof(State));
     spare_states_.push_back(&states_.emplace_back());
-    held_cells_ += cells_of(states_.back());
   }
   State& copy = *spare_states_.back();
   spare_states_.pop_back();
-  held_cells_ -= cells_of(copy);
+  const std::size_t room = copy.slots.capacity() + copy.overflow.capacity();
   copy = state;
-  held_cells_ += cells_of(copy);
-  require(held_cells_ <= max_held_cells, Premise::Budget);
-  types_.hold(held_bytes_, held_cells_ * sizeof(Cell));
+  types_.hold(sizeof(Cell) * (copy.slots.capacity() + copy.overflow.capacity() - room));
   return copy;
 }
 

@@ -21,7 +21,9 @@ struct Cell {
 };
 
 // As ==, but without a branch.
-inline bool same(Cell a, Cell b) { return static_cast<int>(a.type == b.type) + static_cast<int>(a.value == b.value) == 2; }
+inline bool same(Cell a, Cell b) {
+  return static_cast<int>(a.type == b.type) + static_cast<int>(a.value == b.value) == 2;
+}
 
 // Calls visit(i) for each cell that `wanted` picks. Most of a large frame is passed over, so it is first looked at in
 // runs of a fixed length, which the C++ compiler turns into vector code.

@@ -109,8 +109,11 @@ BlockChecker::Lesson BlockChecker::lesson_of(const Test& test, Condition holds) 
 // A narrower type goes to every copy of the subject that has the same type.
 void BlockChecker::find_copies(Cell subject) {
   charge(gamma_);
-  for (const std::span<Cell> cells : {std::span(gamma_.machine).first(first_float), std::span(gamma_.overflow), std::span(gamma_.slots)}) {
-    each_where(cells, [&](std::size_t i) { return same(cells[i], subject); }, [&](std::size_t i) { copies_.push_back(&cells[i]); });
+  for (const std::span<Cell> cells :
+       {std::span(gamma_.machine).first(first_float), std::span(gamma_.overflow), std::span(gamma_.slots)}) {
+    each_where(
+        cells, [&](std::size_t i) { return same(cells[i], subject); },
+        [&](std::size_t i) { copies_.push_back(&cells[i]); });
   }
 }
 

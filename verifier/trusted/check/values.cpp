@@ -40,7 +40,7 @@ TypeId BlockChecker::uncoerced(const Operand& operand) {
     case Operand::Form::Register:
       return read(operand.reg).type;
     case Operand::Form::Integer:
-      return bits < small_limit ? types_.singleton(static_cast<std::uint32_t>(bits)) : TypeId::Int;
+      return literal_type(operand.value);
     case Operand::Form::Real:
       return TypeId::Float;
     case Operand::Form::String:

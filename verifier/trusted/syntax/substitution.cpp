@@ -10,10 +10,13 @@ class Types::Substitution {
       : arguments(arguments), lift(lift), types_(types) {}
 
   // What a type has become under so many binders; Never if that is not yet known.
-  TypeId done(TypeId type, std::uint32_t depth) { return table_.empty() ? TypeId::Never : slot_for(type, depth).result; }
+  TypeId done(TypeId type, std::uint32_t depth) {
+    return table_.empty() ? TypeId::Never : slot_for(type, depth).result;
+  }
   void note(TypeId type, std::uint32_t depth, TypeId result) {
     if (2 * ++used_ > table_.size()) {
-      const std::vector<Entry> old = std::exchange(table_, std::vector<Entry>(std::max<std::size_t>(32, 4 * table_.size())));
+      const std::vector<Entry> old =
+          std::exchange(table_, std::vector<Entry>(std::max<std::size_t>(32, 4 * table_.size())));
       types_.spend(4 * table_.size());
       types_.hold(types_.held_by_substitution_, sizeof(Entry) * table_.size());
       for (const Entry& entry : old) {
@@ -35,7 +38,7 @@ class Types::Substitution {
 
   // Every probe is paid for, so a sender who floods one slot runs out of budget rather than time.
   Entry& slot_for(TypeId type, std::uint32_t depth) {
-    for (std::size_t i = mix_hash(index(type), depth);; ++i) {
+    for (std::size_t i = mix_hash(index(type), std::uint64_t{depth} << 32U);; ++i) {
       types_.spend(4);
       Entry& entry = table_[i & (table_.size() - 1)];
       if (entry.result == TypeId::Never || (entry.type == type && entry.depth == depth)) return entry;
@@ -93,7 +96,8 @@ TypeId Types::substitute(TypeId body, std::span<const Part> arguments) {
 }
 
 TypeId Types::instantiate(TypeId code, TypeId argument) {
-  if (const Node& node = nodes_[index(code)]; node.memo != TypeId::Never && node.memo_key == index(argument)) return node.memo;
+  if (const Node& node = nodes_[index(code)]; node.memo != TypeId::Never && node.memo_key == index(argument))
+    return node.memo;
   const Part only{argument};
   Substitution substitution(*this, {&only, 1});
   const std::uint32_t rest = (*this)[code].id - 1;

@@ -14,7 +14,7 @@ constexpr std::size_t max_stored = std::size_t{64} << 20U;
 
 std::size_t hash_of(Shape shape, std::span<const Part> parts) {
   std::uint64_t hash =
-      mix_hash(index(shape.kind) << 24U, std::uint64_t{shape.id} << 32U | std::uint64_t{shape.low} << 16U | shape.high);
+      mix_hash(index(shape.kind), std::uint64_t{shape.id} << 32U | std::uint64_t{shape.low} << 16U | shape.high);
   for (const Part part : parts) hash = mix_hash(hash, index(part.type) << 32U | part.tag);
   return hash;
 }

@@ -89,7 +89,7 @@ constexpr std::uint32_t max_type_depth = 2000;
 constexpr std::size_t max_load_memory = std::size_t{2} << 30U;
 
 constexpr std::uint64_t mix_hash(std::uint64_t hash, std::uint64_t word) {
-  hash = (hash ^ word << 32U ^ word >> 32U) * 0x9E3779B97F4A7C15;
+  hash = (hash ^ word) * 0x9E3779B97F4A7C15;
   return hash ^ hash >> 32U;
 }
 
@@ -134,7 +134,8 @@ class Types {
   TypeId entry(TypeId env);
 
   bool subtype(TypeId found, TypeId expected) {
-    return found == expected || (expected == TypeId::Int && kind(found) == Kind::Range) || proper_subtype(found, expected);
+    return found == expected || (expected == TypeId::Int && kind(found) == Kind::Range) ||
+           proper_subtype(found, expected);
   }
   // A common supertype, or Never.
   TypeId join(TypeId a, TypeId b);

@@ -59,7 +59,7 @@ TEST_CASE("a flooded substitution table is paid for by the probe") {
 }
 
 TEST_CASE("a host can cap a load's steps and its memory") {
-  const std::string object = costly::families().front().object(20);
+  const std::string object = costly::families().front().object(200);
   const std::int64_t steps = cost::steps_for(object);
   CHECK(cost::verdict_within(object, {.steps = 2 * steps}) == "accepted");
   CHECK(cost::verdict_within(object, {.steps = steps / 2}) == "Budget");

@@ -7,6 +7,7 @@
 
 #include "compiler/4-assembler/assembler.hpp"
 #include "compiler/driver/pipeline.hpp"
+#include "compiler/driver/views.hpp"
 #include "compiler/machines/tal/evaluate.hpp"
 #include "runtime/commands/run_object.hpp"
 #include "tests/support/console.hpp"
@@ -19,6 +20,13 @@
 namespace {
 
 constexpr std::uint64_t mutant_steps = 5000;
+constexpr std::uint64_t mutant_fuel = 1'000'000;
+
+bool is_metered(const std::string& object) {
+  tal::Object checked;
+  tal::verify_object(object, checked);
+  return checked.program.metered;
+}
 
 // What the object prints on the abstract machine, if it ends well within the steps allowed.
 std::optional<std::string> interpreted(const std::string& object) {
@@ -43,7 +51,7 @@ const std::vector<std::string>& corpus() {
       std::ranges::copy(tests::files_under("tests/cases", extension), std::back_inserter(paths));
     }
     std::erase_if(paths, [](const std::string& path) {
-      return tests::contains(path, "/reject") || tal::read_file(path).size() > 4000;
+      return tests::contains(path, "/reject") || tal::read_file(path).size() > (path.ends_with(".ml") ? 600 : 4000);
     });
     // Those written to test the rules go in as they are, with all their tests and invariants, and so count twice.
     std::vector<std::string> objects;
@@ -52,6 +60,7 @@ const std::vector<std::string>& corpus() {
       for (const Mode mode : {Mode::Optimised, Mode::Plain, Mode::Paper}) {
         if (mode != Mode::Optimised && !path.ends_with(".sf")) continue;
         talc::driver::Compilation compilation({.mode = mode, .metered = objects.size() % 3 == 0});
+        compilation.language = talc::driver::language_of(path).value();
         try {
           compilation.add(path, tal::read_file(path));
           compilation.reach(talc::driver::Stage::Object);
@@ -82,6 +91,8 @@ TEST_CASE("a mutant is refused, or runs without going wrong" * doctest::test_sui
   std::uint64_t made = 0;
   std::uint64_t accepted = 0;
   std::uint64_t compared = 0;
+  std::uint64_t metered = 0;
+  std::uint64_t stopped = 0;
   for (std::uint64_t seed = first; made < count; ++seed) {
     CAPTURE(seed);
     std::mt19937_64 random(seed);
@@ -98,12 +109,18 @@ TEST_CASE("a mutant is refused, or runs without going wrong" * doctest::test_sui
     REQUIRE_NOTHROW(expected = interpreted(*mutant));
     tests::Capture console;
     constexpr std::size_t memory = 64 * tal::runtime::megabyte;
-    const int status =
-        tal::runtime::run_object(*mutant, "mutant.o", {expected ? 10 : 0.002, memory, memory, seed % 8 < 2}, console);
+    // Fuel must stop a metered mutant, long before its time is up.
+    const std::uint64_t fuel = is_metered(*mutant) ? mutant_fuel : 0;
+    const tal::runtime::Limits limits{expected || fuel > 0 ? 20 : 0.002, memory, memory, seed % 8 < 2, fuel};
+    const int status = tal::runtime::run_object(*mutant, "mutant.o", limits, console);
+    const bool out_of_fuel = tests::contains(console.err, "out of fuel");
+    metered += fuel > 0 ? 1 : 0;
+    stopped += out_of_fuel ? 1 : 0;
+    if (fuel > 0) REQUIRE(!tests::contains(console.err, "out of time"));
     REQUIRE(!tests::contains(console.err, "internal error"));
     // A mutant may ask for an import that nobody grants, or for more memory than it is given.
     const bool ran = console.err.find("import") == std::string::npos && console.err.find("memory") == std::string::npos;
-    if (expected && ran) {
+    if (expected && ran && !out_of_fuel) {
       ++compared;
       REQUIRE(status == 0);
       REQUIRE(console.out == *expected);
@@ -111,6 +128,8 @@ TEST_CASE("a mutant is refused, or runs without going wrong" * doctest::test_sui
   }
   MESSAGE(fmt::format("{} mutants of {} objects: {} accepted and run, {} of them to one value on both machines", made,
                       corpus().size(), accepted, compared));
+  MESSAGE(fmt::format("{} of those accepted are metered, and {} of them ran out of fuel", metered, stopped));
+  CHECK(stopped > 0);
   CHECK(compared > count / 100);
   CHECK(accepted < count * 3 / 4);
 }

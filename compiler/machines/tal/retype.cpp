@@ -102,6 +102,7 @@ std::map<tal::ValueId, Word> retype_registers(const Machine& machine, const tal:
   tal::State::each(gamma, [&](tal::Reg reg, tal::Cell cell) {
     if (cell.type == tal::TypeId::Never) return;
     const Word word = machine.state()[reg];
+    if (cell.type == tal::TypeId::Vector && word.sort == Word::Sort::Vector) return;
     const tal::TypeId type = machine.closed(cell.type);
     if (!has_type(machine, word, type)) ill_typed(machine, machine.printer().reg(reg), word, type);
     if (named.emplace(cell.value, word).first->second.bits != word.bits) {

@@ -151,6 +151,7 @@ std::string describe(const Machine& machine, Word word) {
   constexpr std::array sorts{"", "", "", "int", "float", "code"};
   constexpr std::array forms{"static", "tuple", "closure", "array", "string", "bytes"};
   if (!word.is_value()) return "no value";
+  if (word.sort == Word::Sort::Vector) return "a vector";
   const char* const kind = machine.state().wrappers[word.wrapper].pack ? "package"
                            : word.sort == Word::Sort::Pointer
                                ? forms.at(tal::index(machine.state()[word.address()].form))

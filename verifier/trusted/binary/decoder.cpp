@@ -64,7 +64,7 @@ void Decoder::decode_block() {
     if (notes_.note_offset() == start_ || labels_[start_ - span_.begin] != LabelId::None) apply_notes();
     body_->code.emplace_back(Next{*this});
     // Freeing a frame does not carry, so a return straight after it needs no clc.
-    if (holds_alternative<Sfree>(body_->code.back().operation) && code_.rest().starts_with('\xC3')) {
+    if (code_.rest().starts_with('\xC3') && holds_alternative<Sfree>(body_->code.back().operation)) {
       expect({x86::Op::Ret});
       emit(Return{});
     }

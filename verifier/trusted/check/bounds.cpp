@@ -64,8 +64,8 @@ TypeId BlockChecker::element_of(const Operand& element) {
 }
 
 Linear BlockChecker::form_of(const Invariant& invariant, const State& state) {
-  for (const Invariant::Term term : invariant.terms)
-    need(state[term.reg].type != TypeId::Never, Premise::RegisterTyped, {.reg = term.reg});
+  for (const auto [reg, coefficient] : invariant.terms)
+    need(state[reg].type != TypeId::Never, Premise::RegisterTyped, {.found = state[reg].type, .reg = reg});
   return facts_.form(invariant, state);
 }
 

@@ -18,8 +18,8 @@ Cell& BlockChecker::room_for(Reg reg, TypeId type) {
   } else if (!is_overflow(reg)) {
     need(n - first_slot < gamma_.slots.size(), Premise::TargetSlot, {.reg = reg, .limit = std::ssize(gamma_.slots)});
   } else if (gamma_.overflow.size() <= n - first_overflow) {
+    types_.spend(4 + (n - first_overflow - gamma_.overflow.size()) / 4);
     gamma_.overflow.resize(n - first_overflow + 1);
-    charge(gamma_);
   }
   return gamma_.at(reg);
 }

@@ -39,7 +39,8 @@ Cost cost_of(std::string_view file, int tries) {
     } catch (const tal::Refusal&) {
       object.steps = tal::budget_for(file.size()) - object.program.types.budget();
     }
-    cost = {std::min(cost.nanoseconds, 1e9 * static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC), static_cast<double>(object.steps)};
+    cost = {std::min(cost.nanoseconds, 1e9 * static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC),
+            static_cast<double>(object.steps)};
   }
   return cost;
 }
@@ -47,10 +48,13 @@ Cost cost_of(std::string_view file, int tries) {
 // Of a large file that spends its whole budget on such steps. The first millisecond is part of any load's constant.
 double slowdown(Cost cost, std::size_t bytes) {
   const auto steps_per_byte = static_cast<double>(tal::budget_for(1) - tal::budget_for(0));
-  return cost.nanoseconds / (1e6 / steps_per_byte + std::max(cost.steps / steps_per_byte, static_cast<double>(bytes))) / ordinary_byte;
+  return cost.nanoseconds / (1e6 / steps_per_byte + std::max(cost.steps / steps_per_byte, static_cast<double>(bytes))) /
+         ordinary_byte;
 }
 
-std::size_t level_of(double number) { return std::min(levels - 1, static_cast<std::size_t>(4 * std::log2(1 + std::max(number, 0.0)))); }
+std::size_t level_of(double number) {
+  return std::min(levels - 1, static_cast<std::size_t>(4 * std::log2(1 + std::max(number, 0.0))));
+}
 
 const char* setting(const char* name) {
   const char* const value = std::getenv(name);
@@ -69,7 +73,8 @@ extern "C" int LLVMFuzzerInitialize(int* /*argc*/, char*** /*argv*/) {
     tal::write_file(fmt::format("{}/{}.o", setting("TAL_SEEDS"), family.name), family.object(40), {});
     const std::string large = family.object(3000);
     const Cost cost = cost_of(large, 2);
-    fmt::print(stderr, "{}: {:.2f} ns for a step, {:.1f} times as slow\n", family.name, cost.nanoseconds / cost.steps, slowdown(cost, large.size()));
+    fmt::print(stderr, "{}: {:.2f} ns for a step, {:.1f} times as slow\n", family.name, cost.nanoseconds / cost.steps,
+               slowdown(cost, large.size()));
   }
   return 0;
 }
@@ -85,6 +90,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   }
   if (worst > greatest_slowdown) std::abort();
   counters.at(level_of(cost.steps) * levels + level_of(slowdown(cost, size))) = 1;
-  counters.at((levels + level_of(static_cast<double>(size))) * levels + level_of(cost.nanoseconds / static_cast<double>(size + 1))) = 1;
+  counters.at((levels + level_of(static_cast<double>(size))) * levels +
+              level_of(cost.nanoseconds / static_cast<double>(size + 1))) = 1;
   return 0;
 }

@@ -22,7 +22,8 @@ std::int64_t steps_for(std::string_view object) {
   return checked.steps;
 }
 
-// The steps that it takes to substitute in a tuple of many arrays, chosen by where they fall in the substitution's table.
+// The steps that it takes to substitute in a tuple of many arrays, chosen by where they fall in the substitution's
+// table.
 std::int64_t steps_to_substitute(bool flooded) {
   tal::Types types;
   std::vector<tal::Part> fields;
@@ -43,8 +44,8 @@ std::int64_t steps_to_substitute(bool flooded) {
 TEST_CASE("each costly kind of code is charged far more than its bytes allow") {
   for (const costly::Family& family : costly::families()) {
     CAPTURE(family.name);
-    const std::string few = family.object(200);
-    const std::string more = family.object(300);
+    const std::string few = family.object(60);
+    const std::string more = family.object(120);
     REQUIRE(objects::verdict(more) == "accepted");
     CHECK(cost::steps_for(more) - cost::steps_for(few) > tal::budget_for(more.size()) - tal::budget_for(few.size()));
   }

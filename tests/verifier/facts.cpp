@@ -13,7 +13,9 @@ using namespace tal;
 constexpr std::array operations{ArithOp::Add, ArithOp::Sub, ArithOp::Mul, ArithOp::And, ArithOp::Or, ArithOp::Xor,
                                 ArithOp::Shl, ArithOp::Shr, ArithOp::Sar, ArithOp::Rol, ArithOp::Ror};
 
-std::uint64_t low_bits(Exact number, unsigned bits) { return static_cast<std::uint64_t>(number & ((Exact{1} << bits) - 1)); }
+std::uint64_t low_bits(Exact number, unsigned bits) {
+  return static_cast<std::uint64_t>(number & ((Exact{1} << bits) - 1));
+}
 Exact wrapped(Exact number, unsigned bits) {
   const Exact low = low_bits(number, bits);
   return low >> (bits - 1) == 0 ? low : low - (Exact{1} << bits);
@@ -25,13 +27,24 @@ Exact result_of(ArithOp op, Exact x, Exact y, bool narrow, unsigned word) {
   const std::uint64_t left = low_bits(x, bits);
   const auto count = static_cast<unsigned>(low_bits(y, bits) % bits);
   const auto rotated = [&](unsigned by) { return left << by % 64 | (by == 0 ? 0 : left >> (bits - by)); };
-  const std::array<Exact, operations.size()> results{
-      x + y, x - y, x * y, x & y, x | y, x ^ y, left << count, left >> count, wrapped(x, bits) >> count, rotated(count), rotated((bits - count) % bits)};
+  const std::array<Exact, operations.size()> results{x + y,
+                                                     x - y,
+                                                     x * y,
+                                                     x & y,
+                                                     x | y,
+                                                     x ^ y,
+                                                     left << count,
+                                                     left >> count,
+                                                     wrapped(x, bits) >> count,
+                                                     rotated(count),
+                                                     rotated((bits - count) % bits)};
   return narrow ? low_bits(results.at(index(op)), bits) : wrapped(results.at(index(op)), bits);
 }
 
 bool outcome_of(Condition condition, Exact x, Exact y, unsigned bits) {
-  const std::array holds{x == y, x < y, x <= y, low_bits(x, bits) < low_bits(y, bits), low_bits(x, bits) <= low_bits(y, bits), (x & y) == 0};
+  const std::array holds{
+      x == y,      x < y, x <= y, low_bits(x, bits) < low_bits(y, bits), low_bits(x, bits) <= low_bits(y, bits),
+      (x & y) == 0};
   return holds.at(index(condition) / 2) == (index(condition) % 2 == 0);
 }
 
@@ -129,11 +142,14 @@ void try_all_pairs(const std::vector<Interval>& intervals, unsigned bits) {
   }
 }
 
-// Runs random arithmetic and tests, and offers random sums for random goals. Gives how many of them were taken as proofs.
+// Runs random arithmetic and tests, and offers random sums for random goals. Gives how many of them were taken as
+// proofs.
 std::size_t run_at_random(unsigned bits, std::mt19937_64& random) {
   World world(bits);
   FactId known = FactId::None;
-  const auto number = [&] { return wrapped((random() % 3 == 0 ? Exact{1} << random() % bits : 0) + random() % 7 - 3, bits); };
+  const auto number = [&] {
+    return wrapped((random() % 3 == 0 ? Exact{1} << random() % bits : 0) + random() % 7 - 3, bits);
+  };
   const auto operand = [&] {
     if (world.values.size() == 1 || random() % 3 == 0) return Linear{static_cast<std::int64_t>(number())};
     return world.facts.form(static_cast<ValueId>(1 + random() % (world.values.size() - 1)));
@@ -144,7 +160,8 @@ std::size_t run_at_random(unsigned bits, std::mt19937_64& random) {
     const Linear y = operand();
     if (step % 2 == 1) {
       const auto condition = static_cast<Condition>(random() % index(Condition::NoBits));
-      known = world.facts.learn(known, outcome_of(condition, world.value(x), world.value(y), bits) ? condition : negate(condition), x, y);
+      known = world.facts.learn(
+          known, outcome_of(condition, world.value(x), world.value(y), bits) ? condition : negate(condition), x, y);
     } else {
       const ValueId name = world.name(Interval::of_signed(bits));
       const ArithOp op = operations.at(random() % (random() % 2 == 0 ? 3 : operations.size()));
@@ -153,7 +170,10 @@ std::size_t run_at_random(unsigned bits, std::mt19937_64& random) {
       if (step >= 6) known = world.facts.compute(known, name, op, x, y, narrow);
     }
     if (!world.bears_out(known)) FAIL("a false claim at step " << step);
-    const auto addend = [&] { return Addend{static_cast<std::uint32_t>(random() % 5), random() % 8 == 0 ? UINT32_MAX - 1 : 1 + static_cast<std::uint32_t>(random() % 2)}; };
+    const auto addend = [&] {
+      return Addend{static_cast<std::uint32_t>(random() % 5),
+                    random() % 8 == 0 ? UINT32_MAX - 1 : 1 + static_cast<std::uint32_t>(random() % 2)};
+    };
     const Linear goal = x.minus(y).plus({static_cast<std::int64_t>(random() % 3) - 1});
     if (!world.facts.proves(known, goal, {addend(), addend()})) continue;
     if (!goal.formed || world.value(goal) < 0) FAIL("a false goal is proved at step " << step);
@@ -169,7 +189,10 @@ TEST_CASE("every claim about words of four bits is true" * doctest::test_suite("
 }
 
 TEST_CASE("every claim at the edges of 32 and 64 bits is true" * doctest::test_suite("exhaustive")) {
-  facts_test::try_all_pairs(facts_test::intervals_between({INT64_MIN, INT64_MIN + 1, INT32_MIN, -1, 0, 1, 30, 31, 32, 63, 64, INT32_MAX, UINT32_MAX, std::int64_t{1} << 32, INT64_MAX / 2, INT64_MAX}), 64);
+  facts_test::try_all_pairs(
+      facts_test::intervals_between({INT64_MIN, INT64_MIN + 1, INT32_MIN, -1, 0, 1, 30, 31, 32, 63, 64, INT32_MAX,
+                                     UINT32_MAX, std::int64_t{1} << 32, INT64_MAX / 2, INT64_MAX}),
+      64);
 }
 
 TEST_CASE("no run of arithmetic and tests, and no sum, leads to a false claim") {

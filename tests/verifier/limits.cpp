@@ -114,8 +114,8 @@ TEST_CASE("the certificate's claims about a loop are checked") {
     CHECK(objects::verdict(talc::assembler::write_object(named)) == "ElementInBounds");
   }
   SUBCASE("a sum must be the right one") {
-    for (const tal::Sum& sum : {tal::Sum{}, tal::Sum{{0, 5}}, tal::Sum{{1, 1}}, tal::Sum{{1, 0}, {3, 0}}, tal::Sum{{99, 1}},
-                                tal::Sum{{1, UINT32_MAX - 1}, {3, UINT32_MAX - 1}}}) {
+    for (const tal::Sum& sum : {tal::Sum{}, tal::Sum{{0, 5}}, tal::Sum{{1, 1}}, tal::Sum{{1, 0}, {3, 0}},
+                                tal::Sum{{99, 1}}, tal::Sum{{1, UINT32_MAX - 1}, {3, UINT32_MAX - 1}}}) {
       body.sums[0] = sum;
       CHECK(objects::verdict(named) == "ElementInBounds");
     }

@@ -153,7 +153,8 @@ class Mutator {
       it.test.condition = static_cast<Condition>(below(index(Condition::FloatEqual)));
     if constexpr (requires { it.barrier; }) it.barrier = !it.barrier;
     if constexpr (requires { it.narrow; }) {
-      if (!on_floats(it.op)) below(2) == 0 ? void(it.narrow = !it.narrow) : void(it.op = static_cast<ArithOp>(below(index(ArithOp::Div))));
+      if (!on_floats(it.op))
+        below(2) == 0 ? void(it.narrow = !it.narrow) : void(it.op = static_cast<ArithOp>(below(index(ArithOp::Div))));
     }
     if constexpr (requires { it.fuel; }) it.fuel = static_cast<std::uint32_t>(below(it.fuel + 1));
     if constexpr (requires { it.raise; }) it.raise = !it.raise;

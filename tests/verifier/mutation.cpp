@@ -55,7 +55,8 @@ const std::vector<std::string>& corpus() {
     });
     // Those written to test the rules go in as they are, with all their tests and invariants, and so count twice.
     std::vector<std::string> objects;
-    for (const std::string& path : tests::files_under("tests/verifier/unsafe", ".tal")) objects.push_back(objects::assembled(tal::read_file(path)));
+    for (const std::string& path : tests::files_under("tests/verifier/unsafe", ".tal"))
+      objects.push_back(objects::assembled(tal::read_file(path)));
     for (const std::string& path : paths) {
       for (const Mode mode : {Mode::Optimised, Mode::Plain, Mode::Paper}) {
         if (mode != Mode::Optimised && !path.ends_with(".sf")) continue;

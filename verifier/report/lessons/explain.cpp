@@ -244,9 +244,12 @@ std::string Explainer::explain(const Refusal& refusal) {
     out += "\n" + code_around(refusal.place, instruction, wording_.fill(remark, failure)) + source_line(refusal.place);
   }
   if (about_facts && replayed && watcher_.facts() != nullptr) {
-    const std::vector<std::string> known = known_facts(*watcher_.facts(), *refusal.state, subject_.program.types, wording_.printer());
-    const std::string listed = known.empty() ? "nothing that bears on it" : fmt::format("only that {}", fmt::join(known, ", "));
-    out += "\n" + paragraph(wording_.fill("The missing inequality is $goal. The checker knows ", failure) + listed + ".");
+    const std::vector<std::string> known =
+        known_facts(*watcher_.facts(), *refusal.state, subject_.program.types, wording_.printer());
+    const std::string listed =
+        known.empty() ? "nothing that bears on it" : fmt::format("only that {}", fmt::join(known, ", "));
+    out +=
+        "\n" + paragraph(wording_.fill("The missing inequality is $goal. The checker knows ", failure) + listed + ".");
   }
   if (traced) out += "\n" + paragraph(history(failure));
   if (const Lesson* lesson = lesson_of(refusal.premise)) {

@@ -38,7 +38,8 @@ std::string bounds_text(const std::string& name, Interval bounds, bool length) {
 
 }  // namespace
 
-std::vector<std::string> known_facts(const Facts& facts, const State& state, const Types& types, const Printer& printer) {
+std::vector<std::string> known_facts(const Facts& facts, const State& state, const Types& types,
+                                     const Printer& printer) {
   std::vector<std::string> lines;
   Holders holders;
   State::each(state, [&](Reg reg, Cell cell) {
@@ -46,7 +47,8 @@ std::vector<std::string> known_facts(const Facts& facts, const State& state, con
     const bool length = kind == Kind::Array || kind == Kind::String || kind == Kind::Bytes;
     if (!length && kind != Kind::Int && kind != Kind::Range) return;
     const Linear& form = facts.form(cell.value);
-    const std::string bounds = bounds_text(printer.reg(reg) + (length ? "[0]" : ""), facts.interval(state.known, form), length);
+    const std::string bounds =
+        bounds_text(printer.reg(reg) + (length ? "[0]" : ""), facts.interval(state.known, form), length);
     if (!bounds.empty() && lines.size() < most_of_a_kind) lines.push_back(bounds);
     if (form.size != 1 || form.room[0].coefficient != 1) return;
     const auto [holder, fresh] = holders.try_emplace(form.room[0].atom, reg, form.constant);

@@ -100,9 +100,9 @@ class Schedule {
   }
 
   void improve_recursion() {
-    work_.rank();
-    work_.grant(budget::growth_of_recursion, 0);
     then_settle("accumulate", accumulate);
+    work_.rank();
+    work_.grant(budget::growth_of_recursion, budget::growth_of_recursion);
     if (!apply("unroll", unroll)) return;
     tidy();
     apply("propagate through loops", propagate_loops);

@@ -77,7 +77,7 @@ class HeatFlow {
     const auto weight = [&](std::size_t i) {
       const Mention& mention = weights_[source][i];
       return mention.doomed ? weight_when_doomed
-                            : std::pow(turns_of_a_loop, mention.depth + depth_[mentioned_[source][i]]);
+                            : std::pow(turns_of_a_loop, mention.depth + std::min(depth_[mentioned_[source][i]], 1));
     };
     double total = 1;
     for (std::size_t i = 0; i < mentioned_[source].size(); ++i) total += weight(i);

@@ -95,7 +95,7 @@ TEST_CASE("an explanation names the missing inequality, and what is known instea
     get: code[]{r1: int, r2: string}. bgeu r1, r2[0], main; ld r1, u16 r2[r1 + 1]; halt[int])");
   REQUIRE(findings.size() == 1);
   CHECK(findings[0].diagnostic.message == "nothing here shows that r1 + 2 < r2[0]");
-  for (const char* part : {"The missing inequality is r1 + 2 < r2[0]", "0 <= r1", "r1 < r2"})
+  for (const char* part : {"The missing inequality is r1 + 2 < r2[0]", "only that 0 <= r1, 1 <= r2[0]"})
     CHECK(tests::contains(findings[0].explanation, part));
 }
 

@@ -134,3 +134,9 @@ let () =
         runtime_warnings_enabled (); max_floatarray_length = max_array_length; executable_name <> "";
         String.length (runtime_parameters ()) < 999; getenv_opt "NO SUCH" = None ]);
   once "getenv" str (fun () -> getenv "NO SUCH")
+
+let () =
+  let counter = object val mutable n = 0 method next = n <- n + 1; n end in
+  let copy = Oo.copy counter in
+  see counter#next;
+  once "Oo" (pair int bool) (fun () -> (copy#next, Oo.id copy = Oo.id counter))

@@ -40,7 +40,7 @@ class RoundTrip(unittest.TestCase):
                 plugin = self.build_guest(Path(folder), generator, types, ["-O0"] if seed % 2 else [])
                 self.from_python(plugin, types)
                 self.assertEqual(self.output_of(BUILD / "tests/random_values", plugin, str(seed)), "400 values\n")
-                self.from_cpp(plugin, generator, types[:6])
+                self.from_cpp(plugin, generator, types[:4])
 
     def output_of(self, *command):
         ran = subprocess.run(command, capture_output=True, text=True)

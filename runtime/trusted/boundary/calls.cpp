@@ -56,7 +56,7 @@ tal_usage Guest::usage() {
 
 // From the host to the guest
 
-Word Guest::run_with_objects(const Port& port, Word code, const tal_value* arguments) {
+Word Guest::run_with_checks(const Port& port, Word code, const tal_value* arguments) {
   const std::size_t count = port.parameters.size();
   // Bytes may be copied back into the last result, which another call would let go.
   pin(last_result.word);
@@ -84,12 +84,12 @@ Word Guest::run_with_objects(const Port& port, Word code, const tal_value* argum
   Value answer{0, port.result.type};
   {
     const Call call(*this, limits);
-    if (port.numeric) {
+    if (port.any_words) {
       const tal_value* next = arguments.data();
-      for (const auto [type, reg] : port.parameters) argument(reg) = to_guest(*type, *next++);
+      for (const Parameter& parameter : port.parameters) std::memcpy(&argument(parameter.reg), next++, sizeof(Word));
       answer.word = run(port, code);
     } else {
-      answer.word = run_with_objects(port, code, arguments.data());
+      answer.word = run_with_checks(port, code, arguments.data());
     }
   }
   const bool text = answer.type->crossing == Crossing::String || answer.type->crossing == Crossing::Bytes;

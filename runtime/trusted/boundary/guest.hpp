@@ -68,7 +68,7 @@ class Guest : protected Instance {
   Word to_guest(const HostType& type, const tal_value& value);
   Word object_to_guest(const HostType& type, const tal_value& value);
   void to_host(Value value, tal_value& given);
-  Word run_with_objects(const Port& port, Word code, const tal_value* arguments);
+  Word run_with_checks(const Port& port, Word code, const tal_value* arguments);
   void call_port(const Port& port, Word code, std::span<const tal_value> arguments, const CallLimits* limits,
                  tal_value* result);
   Word call_host(tal_function function, void* data, const Port& port, std::span<const Word> words);

@@ -68,8 +68,8 @@ struct Port {
   const HostType* raises = nullptr;
   std::uint32_t entry = 0;  // of an export: where its code starts in the text
   std::string type = {};    // such as "(int, value) -> bool"
-  bool numeric = true;      // whether no parameter is an object
-  bool floats = false;      // whether any is in a float register
+  bool any_words = true;  // whether any word will do for each parameter
+  bool floats = false;      // whether any parameter is in a float register
 
   [[nodiscard]] bool usable() const { return parameters.size() <= max_parameters; }
   // Spaces don't count.

@@ -45,6 +45,9 @@ void InstanceLock::lock() {
     std::this_thread::sleep_for(std::chrono::microseconds(1 + tries * tries));
 }
 
-bool InstanceLock::held() const { return taken_ || flag_ || (favoured_ > nobody && (!fence_all_threads() || flag_)); }
+bool InstanceLock::held() const {
+  const auto seen = [&] { return taken_ || flag_; };
+  return seen() || (favoured_ > nobody && !fence_all_threads()) || seen();
+}
 
 }  // namespace tal::runtime

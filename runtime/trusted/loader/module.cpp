@@ -20,7 +20,7 @@ constexpr std::array<std::string_view, 7> crossing_names{"int", "float", "bool",
 Port completed(Port port) {
   for (const auto [type, reg] : port.parameters) {
     port.type.append(port.type.empty() ? "" : ", ").append(crossing_names.at(index(type->crossing)));
-    port.numeric = port.numeric && type->crossing < Crossing::String;
+    port.any_words = port.any_words && (type->id == TypeId::Int || type->id == TypeId::Float);
     port.floats = port.floats || is_float(reg);
   }
   port.type = "(" + port.type + ") -> " + std::string(crossing_names.at(index(port.result.type->crossing)));

@@ -3,13 +3,13 @@ find_package(Threads REQUIRED)
 
 # All that is trusted. It can include nothing else but the trusted verifier, and the declarations of tal.h.
 add_library(tal_loader STATIC trusted/loader/gates.S)
-tal_add_folders(tal_loader trusted trusted/boundary trusted/collector trusted/loader trusted/standard)
+tal_add_folders(tal_loader trusted trusted/boundary trusted/collector trusted/files trusted/loader)
 tal_may_include(tal_loader runtime/trusted runtime/libtal/tal.h)
 target_link_libraries(tal_loader PUBLIC tal_verifier Threads::Threads)
 
-# Values, failures and guests' symbols in words, with the standard library alone.
+# The standard imports, and values and failures in words, with the standard library alone.
 add_library(tal_explain STATIC)
-tal_add_folders(tal_explain explain)
+tal_add_folders(tal_explain explain standard)
 target_include_directories(tal_explain PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(tal_explain PUBLIC tal_loader)
 # So that gdb finds them in a stripped program too.

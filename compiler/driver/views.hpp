@@ -7,7 +7,7 @@
 #include <string_view>
 
 #include "compiler/driver/pipeline.hpp"
-#include "runtime/trusted/standard/standard.hpp"
+#include "runtime/standard/imports.hpp"
 
 namespace talc::driver {
 

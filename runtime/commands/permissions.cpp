@@ -3,8 +3,8 @@
 #include <cstdlib>
 #include <filesystem>
 
-#include "runtime/trusted/standard/standard.hpp"
-#include "runtime/trusted/standard/system.hpp"
+#include "runtime/standard/imports.hpp"
+#include "runtime/standard/folders.hpp"
 
 namespace tal::runtime {
 
@@ -16,8 +16,8 @@ void grant_to_process(const Permissions& permissions, std::string_view name, std
     if (const char* const value = std::getenv(variable.c_str()))
       authority->environment += variable + '=' + value + '\0';
   }
-  for (const std::string& folder : permissions.readable) authority->add_folder(folder, false);
-  for (const std::string& folder : permissions.writable) authority->add_folder(folder, true);
+  for (const std::string& folder : permissions.readable) add_folder(*authority, folder, false);
+  for (const std::string& folder : permissions.writable) add_folder(*authority, folder, true);
   process_console().system().grant(authority);
 }
 

@@ -3,8 +3,8 @@
 
 #include <string_view>
 
+#include "runtime/standard/imports.hpp"
 #include "runtime/trusted/limits.hpp"
-#include "runtime/trusted/standard/standard.hpp"
 
 namespace tal::runtime {
 

@@ -7,7 +7,7 @@
 
 #include "runtime/explain/failures.hpp"
 #include "runtime/explain/values.hpp"
-#include "runtime/trusted/loader/standard_grant.hpp"
+#include "runtime/standard/grant.hpp"
 #include "runtime/trusted/printable.hpp"
 #include "verifier/command_line/tool_main.hpp"
 

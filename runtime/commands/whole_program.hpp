@@ -2,8 +2,8 @@
 #pragma once
 
 #include "runtime/explain/loaded.hpp"
+#include "runtime/standard/imports.hpp"
 #include "runtime/trusted/limits.hpp"
-#include "runtime/trusted/standard/standard.hpp"
 
 namespace tal::runtime {
 

@@ -2,7 +2,8 @@
 #include <system_error>
 
 #include "runtime/libtal/objects.hpp"
-#include "runtime/trusted/loader/standard_grant.hpp"
+#include "runtime/standard/folders.hpp"
+#include "runtime/standard/grant.hpp"
 #include "runtime/trusted/printable.hpp"
 
 namespace tal::runtime {
@@ -28,8 +29,8 @@ std::shared_ptr<const Authority> authority_of(const tal_system& system) try {
   const auto authority = std::make_shared<Authority>();
   for (const std::string& argument : listed(system.arguments)) authority->arguments += argument + '\0';
   for (const std::string& variable : listed(system.environment)) authority->environment += variable + '\0';
-  for (const std::string& folder : listed(system.readable)) authority->add_folder(folder, false);
-  for (const std::string& folder : listed(system.writable)) authority->add_folder(folder, true);
+  for (const std::string& folder : listed(system.readable)) add_folder(*authority, folder, false);
+  for (const std::string& folder : listed(system.writable)) add_folder(*authority, folder, true);
   return authority;
 } catch (const std::system_error& failure) {
   throw Failure(TAL_UNREADABLE, "cannot grant the folder " + printable(failure.what()));

@@ -4,7 +4,7 @@
 #include <string>
 #include <utility>
 
-#include "runtime/trusted/standard/standard.hpp"
+#include "runtime/standard/imports.hpp"
 
 namespace tests {
 

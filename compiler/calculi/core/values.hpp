@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "compiler/calculi/core/primitives.hpp"
-#include "runtime/trusted/standard/standard.hpp"
+#include "runtime/standard/imports.hpp"
 
 namespace talc {
 

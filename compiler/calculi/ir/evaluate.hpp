@@ -2,7 +2,7 @@
 #pragma once
 
 #include "compiler/calculi/ir/syntax.hpp"
-#include "runtime/trusted/standard/standard.hpp"
+#include "runtime/standard/imports.hpp"
 
 namespace talc::ir {
 

@@ -4,7 +4,7 @@
 #include <string>
 
 #include "compiler/calculi/f/print.hpp"
-#include "runtime/trusted/standard/standard.hpp"
+#include "runtime/standard/imports.hpp"
 
 namespace talc::cam {
 

@@ -6,7 +6,7 @@
 #include <stdexcept>
 #include <string>
 
-#include "runtime/trusted/standard/standard.hpp"
+#include "runtime/standard/imports.hpp"
 #include "verifier/text/names.hpp"
 
 namespace talc::machine {

@@ -10,7 +10,7 @@
 
 #include <functional>
 
-#include "tal/containers.hpp"
+#include "verifier/tal/containers.hpp"
 
 namespace tal {
 inline namespace cpp {

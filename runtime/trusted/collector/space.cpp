@@ -1,7 +1,5 @@
 #include "runtime/trusted/collector/space.hpp"
 
-#include <algorithm>
-
 #include "runtime/trusted/limits.hpp"
 #include "runtime/trusted/stop.hpp"
 

@@ -1,24 +1,21 @@
 #include "runtime/trusted/loader/host_type.hpp"
 
+#include <array>
+
 #include "runtime/trusted/stop.hpp"
 
 namespace tal::runtime {
-namespace {
-
-std::string without_spaces(std::string_view text) {
-  std::string packed(text);
-  std::erase(packed, ' ');
-  return packed;
-}
-
-}  // namespace
 
 void HostType::out_of_range(std::int64_t value) const {
   throw Stop(Reason::Mismatch, "the guest takes an integer from " + std::to_string(low) + " to " +
                                    std::to_string(low + width) + ", not " + std::to_string(value));
 }
 
-bool Port::has_type(std::string_view text) const { return usable() && without_spaces(text) == without_spaces(type); }
+bool Port::has_type(std::string_view text) const {
+  std::array<std::string, 2> packed{std::string(text), type};
+  for (std::string& each : packed) std::erase(each, ' ');
+  return usable() && packed[0] == packed[1];
+}
 
 Parts::Parts(Value whole) : words_(pointer_to(whole.word)) {
   if (const DataType* const data = whole.type->data)

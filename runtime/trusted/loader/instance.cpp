@@ -4,8 +4,7 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <cstring>
-#include <utility>
+#include <bit>
 
 #include "runtime/trusted/loader/services.hpp"
 #include "runtime/trusted/printable.hpp"
@@ -128,6 +127,24 @@ Word Instance::new_bytes(std::string_view contents) {
     contents.copy(bytes_at(object).data() + start, count, start);
   });
   return object;
+}
+
+Grant plain_grant(std::string name, std::string type,
+                  std::function<Answer(Instance&, std::span<const Argument>)> function, PureFunction pure) {
+  const auto call = [function = std::move(function)](Instance& instance, const Port& port,
+                                                     std::span<const Word> words) {
+    std::array<Argument, 6> arguments;
+    for (std::size_t i = 0; i < words.size(); ++i) {
+      const Crossing crossing = port.parameters[i].type->crossing;
+      arguments.at(i) = {static_cast<std::int64_t>(words[i]), std::bit_cast<double>(words[i])};
+      if (crossing == Crossing::String || crossing == Crossing::Bytes) arguments.at(i).bytes = bytes_at(words[i]);
+    }
+    const Answer answer = function(instance, {arguments.data(), words.size()});
+    const HostType& result = *port.result.type;
+    if (result.crossing == Crossing::String) return instance.new_bytes(answer.text);
+    return result.crossing == Crossing::Float ? std::bit_cast<Word>(answer.real) : result.checked(answer.integer);
+  };
+  return {std::move(name), std::move(type), call, pure};
 }
 
 // Gates

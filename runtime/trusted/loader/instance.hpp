@@ -6,12 +6,13 @@
 #include <memory>
 #include <optional>
 
+#include "runtime/trusted/files/system.hpp"
 #include "runtime/trusted/loader/context.hpp"
 #include "runtime/trusted/loader/handles.hpp"
 #include "runtime/trusted/loader/meter.hpp"
+#include "runtime/trusted/loader/plain_call.hpp"
 #include "runtime/trusted/loader/signals.hpp"
 #include "runtime/trusted/loader/watchdog.hpp"
-#include "runtime/trusted/standard/system.hpp"
 
 namespace tal::runtime {
 
@@ -23,6 +24,10 @@ struct Grant {
   std::function<Word(Instance&, const Port&, std::span<const Word>)> call;
   PureFunction pure = nullptr;
 };
+
+// For a function of at most six numbers, strings or bytes that gives a number or a string, and calls no guest.
+Grant plain_grant(std::string name, std::string type,
+                  std::function<Answer(Instance&, std::span<const Argument>)> function, PureFunction pure);
 
 // An import has no grant of its name and type.
 struct NotGranted : std::runtime_error {

@@ -18,7 +18,6 @@ class Meter {
   [[nodiscard]] std::uint64_t after(std::uint64_t fuel) const {
     return fuel == 0 || fuel > UINT64_MAX - used() ? UINT64_MAX : used() + fuel;
   }
-  [[nodiscard]] std::uint64_t left() const { return last_ - used(); }
 
   // `last` is at least used().
   void allow_up_to(std::uint64_t last) {

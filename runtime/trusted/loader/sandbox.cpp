@@ -3,8 +3,6 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include <cstring>
-
 #include "runtime/trusted/loader/context.hpp"
 #include "runtime/trusted/loader/signals.hpp"
 

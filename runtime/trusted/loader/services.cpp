@@ -65,26 +65,12 @@ std::int64_t compare_strings(const Deadline& deadline, std::span<const char> lef
 constexpr std::size_t max_static_words = std::size_t{1} << 27U;
 
 std::size_t words_handled(Service service, const Word* arguments) {
-  switch (service) {
-    case Service::NewArray:
-    case Service::NewScalars:
-      return arguments[0];
-    case Service::NewBytes:
-      return arguments[0] / 8;
-    case Service::CopyArray:
-      return arguments[4];
-    case Service::CopyBytes:
-      return arguments[4] / 8;
-    case Service::FillBytes:
-      return arguments[2] / 8;
-    case Service::CompareStrings:
-      return std::min(bytes_at(arguments[0]).size(), bytes_at(arguments[1]).size()) / 8;
-    case Service::EmptyArray:
-    case Service::Fail:
-    case Service::Exit:
-      break;
-  }
-  return 0;
+  using enum Service;
+  if (service == NewArray || service == NewScalars) return arguments[0];
+  if (service == CopyArray) return arguments[4];
+  if (service == CompareStrings) return std::min(bytes_at(arguments[0]).size(), bytes_at(arguments[1]).size()) / 8;
+  if (service == NewBytes) return arguments[0] / 8;
+  return service == CopyBytes ? arguments[4] / 8 : service == FillBytes ? arguments[2] / 8 : 0;
 }
 
 }  // namespace

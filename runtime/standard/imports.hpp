@@ -21,7 +21,7 @@
 #include <string>
 #include <string_view>
 
-#include "runtime/trusted/stop.hpp"
+#include "runtime/trusted/loader/plain_call.hpp"
 
 namespace tal::runtime {
 
@@ -44,18 +44,6 @@ class Console {
 Console& process_console();
 
 constexpr std::size_t longest_float = 65'536;
-
-// Only the member for the parameter's type counts; bool and unit are integers.
-struct Argument {
-  std::int64_t integer = 0;
-  double real = 0;
-  std::span<char> bytes;
-};
-struct Answer {
-  std::int64_t integer = 0;
-  double real = 0;
-  std::string text;
-};
 
 struct StandardImport {
   std::string_view name;

@@ -24,9 +24,6 @@ class Authority {
   Authority& operator=(const Authority&) = delete;
   ~Authority();
 
-  // Opens it now, so later changes to its path don't matter. Throws std::system_error.
-  void add_folder(const std::string& path, bool writable);
-
   std::string arguments;
   std::string environment;   // each is NAME=value
   std::string folder_names;  // the current folder, and then each granted one: as named, and without symbolic links

@@ -1,4 +1,4 @@
-#include "runtime/trusted/standard/system.hpp"
+#include "runtime/trusted/files/system.hpp"
 
 #include <fcntl.h>
 #include <linux/magic.h>
@@ -11,8 +11,6 @@
 #include <algorithm>
 #include <cerrno>
 #include <climits>
-#include <filesystem>
-#include <system_error>
 
 namespace tal::runtime {
 namespace {
@@ -36,14 +34,6 @@ bool is_ordinary(int descriptor, struct stat& status) {
 
 Authority::~Authority() {
   for (const File& folder : folders) ::close(folder.descriptor);
-}
-
-void Authority::add_folder(const std::string& path, bool writable) {
-  const int descriptor = ::open(path.c_str(), O_PATH | O_DIRECTORY | O_CLOEXEC);
-  if (descriptor < 0) throw std::system_error(errno, std::generic_category(), path);
-  folders.push_back({descriptor, writable, true});
-  if (folder_names.empty()) folder_names = std::filesystem::current_path().string() + '\0';
-  folder_names += std::filesystem::absolute(path).string() + '\0' + std::filesystem::canonical(path).string() + '\0';
 }
 
 System::~System() {

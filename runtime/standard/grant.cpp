@@ -1,6 +1,4 @@
-#include "runtime/trusted/loader/standard_grant.hpp"
-
-#include <bit>
+#include "runtime/standard/grant.hpp"
 
 namespace tal::runtime {
 namespace {
@@ -46,38 +44,28 @@ class LimitedConsole final : public Console {
   Instance& instance_;
 };
 
-Word call_standard(const StandardImport& import, Console& console, Instance& instance, const Port& port,
-                   std::span<const Word> words) {
-  std::array<Argument, 6> arguments;
-  for (std::size_t i = 0; i < words.size(); ++i) {
-    const Crossing crossing = port.parameters[i].type->crossing;
-    arguments.at(i) = {static_cast<std::int64_t>(words[i]), std::bit_cast<double>(words[i])};
-    if (crossing == Crossing::String || crossing == Crossing::Bytes) arguments.at(i).bytes = bytes_at(words[i]);
-  }
+Answer call_standard(const StandardImport& import, Console& console, Instance& instance,
+                     std::span<const Argument> arguments) {
   // Reading a float takes time for each of its bytes, up to the most that it may have.
   if (import.name.starts_with("float.")) instance.meter().charge(std::min(arguments[0].bytes.size(), longest_float));
   // The kernel's work is charged by the most that it could be asked to move.
   if (import.name.starts_with("file."))
-    instance.meter().charge(system_page + std::min(arguments[1].bytes.size(), megabyte) / 8);
+    instance.meter().charge(system_page + std::min(arguments.size() > 1 ? arguments[1].bytes.size() : 0, megabyte) / 8);
   LimitedConsole limited(console, instance);
-  const Answer answer = import.call(limited, {arguments.data(), words.size()});
-  instance.meter().charge(answer.text.size() / 8);
-  if (port.result.type->crossing == Crossing::String) return instance.new_bytes(answer.text);
-  if (port.result.type->crossing == Crossing::Float) return std::bit_cast<Word>(answer.real);
-  return port.result.type->checked(answer.integer);
+  return import.call(limited, arguments);
 }
 
 }  // namespace
 
 Grant standard_grant(const StandardImport& import, Console& console,
                      const std::shared_ptr<const Authority>& authority) {
-  const auto call = [&import, &console, authority](Instance& instance, const Port& port, std::span<const Word> words) {
+  const auto call = [&import, &console, authority](Instance& instance, std::span<const Argument> arguments) {
     if (authority != nullptr) instance.system.grant(authority);
-    return call_standard(import, console, instance, port, words);
+    return call_standard(import, console, instance, arguments);
   };
-  return {std::string(import.name), std::string(import.type), call,
-          import.unary != nullptr ? reinterpret_cast<PureFunction>(import.unary)
-                                  : reinterpret_cast<PureFunction>(import.binary)};
+  return plain_grant(std::string(import.name), std::string(import.type), call,
+                     import.unary != nullptr ? reinterpret_cast<PureFunction>(import.unary)
+                                             : reinterpret_cast<PureFunction>(import.binary));
 }
 
 }  // namespace tal::runtime

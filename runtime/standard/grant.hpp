@@ -1,8 +1,8 @@
 // The standard imports, as grants.
 #pragma once
 
+#include "runtime/standard/imports.hpp"
 #include "runtime/trusted/loader/instance.hpp"
-#include "runtime/trusted/standard/standard.hpp"
 
 namespace tal::runtime {
 

@@ -1,4 +1,4 @@
-#include "runtime/trusted/standard/standard.hpp"
+#include "runtime/standard/imports.hpp"
 
 #include <poll.h>
 #include <unistd.h>
@@ -16,8 +16,8 @@
 #include <optional>
 #include <system_error>
 
+#include "runtime/trusted/files/system.hpp"
 #include "runtime/trusted/printable.hpp"
-#include "runtime/trusted/standard/system.hpp"
 
 namespace tal::runtime {
 namespace {
@@ -87,15 +87,6 @@ std::string_view text_of(std::span<char> bytes) { return {bytes.data(), bytes.si
 int stream_of(const Argument& stream) {
   if (stream.integer != 1 && stream.integer != 2) throw Trap("no output stream " + std::to_string(stream.integer));
   return static_cast<int>(stream.integer);
-}
-
-// The arguments are bytes, a start and a count.
-std::span<char> slice_of(Arguments arguments, const char* who) {
-  const std::span<char> bytes = arguments[0].bytes;
-  const auto start = static_cast<std::size_t>(arguments[1].integer);
-  const auto count = static_cast<std::size_t>(arguments[2].integer);
-  if (start > bytes.size() || count > bytes.size() - start) throw Trap(std::string(who) + ": range out of bounds");
-  return bytes.subspan(start, count);
 }
 
 Answer io_write(Console& console, Arguments arguments) {

@@ -8,6 +8,7 @@
 #include "compiler/driver/commands.hpp"
 #include "compiler/explore/command.hpp"
 #include "runtime/commands/permission_options.hpp"
+#include "runtime/debug/debugger.hpp"
 #include "verifier/command_line/options.hpp"
 
 namespace {
@@ -28,6 +29,16 @@ class CommandLine {
     run.add_option("--timeout", request.limits.seconds, "Stop the program after this long")
         ->type_name("SECONDS")
         ->check(CLI::PositiveNumber.description(""));
+    const auto set_fuel = [this](std::uint64_t fuel) {
+      request.limits.fuel = fuel;
+      request.options.metered = true;
+    };
+    run.add_option_function<std::uint64_t>("--fuel", set_fuel,
+                                           "Meter the program, and stop it after about this many instructions")
+        ->type_name("N")
+        ->check(CLI::Range(std::uint64_t{1}, std::uint64_t{INT64_MAX}).description(""));
+    run.add_flag_callback("--perf-map", tal::debug::ask_for_perf_map,
+                          "List the functions in /tmp/perf-PID.map, for perf");
     add_megabytes(run, "--max-heap", request.limits.heap_bytes, "Limit the heap");
     add_megabytes(run, "--max-stack", request.limits.stack_bytes, "Limit the stack");
 
@@ -130,6 +141,7 @@ class CommandLine {
         ->check(CLI::ExistingDirectory.description(""))
         ->option_text("DIR");
     command.add_flag("--check-stages", options.check_stages, "Typecheck after every pass");
+    command.add_flag("--metered", options.metered, "Make the code pay fuel for its work, and test its own stack");
     command.add_flag("--dynamic", options.dynamic, "Treat .rkt as dynamically typed");
     command.add_flag("--explain", options.style.explain, "Draw the typing rule that fails");
     command.add_flag("--json", request.json, "Print diagnostics as JSON, on standard output");

@@ -11,10 +11,7 @@ target_link_libraries(tal_loader PUBLIC tal_verifier Threads::Threads)
 add_library(tal_explain STATIC)
 tal_add_folders(tal_explain explain standard)
 target_include_directories(tal_explain PUBLIC ${PROJECT_SOURCE_DIR})
-target_link_libraries(tal_explain PUBLIC tal_loader)
-# So that gdb finds them in a stripped program too.
-target_link_options(tal_explain INTERFACE
-  LINKER:--export-dynamic-symbol=__jit_debug_descriptor,--export-dynamic-symbol=__jit_debug_register_code)
+target_link_libraries(tal_explain PUBLIC tal_loader tal_debug)
 
 # Source lines and debuggers. It reads what no check covers, so the load path never sees it.
 add_library(tal_debug STATIC)
@@ -22,6 +19,9 @@ tal_add_folders(tal_debug debug)
 target_include_directories(tal_debug PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(tal_debug PUBLIC tal_loader)
 set_target_properties(tal_debug PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
+# So that gdb finds them in a stripped program too.
+target_link_options(tal_debug INTERFACE
+  LINKER:--export-dynamic-symbol=__jit_debug_descriptor,--export-dynamic-symbol=__jit_debug_register_code)
 tal_build_quickly(tal_debug)
 
 # libtal, in both forms, holds all of the load path.
@@ -34,7 +34,7 @@ set_target_properties(tal_loader tal_explain tal_api PROPERTIES POSITION_INDEPEN
 foreach(form static shared)
   string(TOUPPER ${form} kind)
   add_library(tal_${form} ${kind}
-    $<TARGET_OBJECTS:tal_api> $<TARGET_OBJECTS:tal_explain> $<TARGET_OBJECTS:tal_loader>
+    $<TARGET_OBJECTS:tal_api> $<TARGET_OBJECTS:tal_explain> $<TARGET_OBJECTS:tal_debug> $<TARGET_OBJECTS:tal_loader>
     $<TARGET_OBJECTS:tal_interface> $<TARGET_OBJECTS:tal_verifier>)
   add_library(tal::${form} ALIAS tal_${form})
   target_include_directories(tal_${form} INTERFACE

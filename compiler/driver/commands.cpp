@@ -86,6 +86,8 @@ int eval_command(const Request& request, Compilation& compilation) {
   }
   if (request.options.unchecked && compilation.language != Language::Tal)
     throw tal::UsageError("--unchecked is for .tal files");
+  // An interpreter has no line table to trace with.
+  compilation.options.debug = false;
   reach_view(request, compilation);
   tal::runtime::Console& console = tal::runtime::process_console();
   try {

@@ -33,6 +33,17 @@ void fail_if_any(std::vector<tal::Finding> findings, int status) {
   if (!findings.empty()) throw failure_of(std::move(findings), status);
 }
 
+// Without -g nothing is recorded, so a program that asks for a backtrace needs no import.
+void leave_traces_empty(f::Program& program) {
+  const auto import = std::ranges::find(program.imports, Import{"trace.text", {}, TypeId::String});
+  if (import == program.imports.end()) return;
+  for (f::Term& term : program.terms) {
+    const auto* const call = boost::variant2::get_if<f::CallImport>(&term.form);
+    if (call != nullptr && &program.imports[index(call->import)] == &*import && call->arguments.empty())
+      term.form = f::StringLit{};
+  }
+}
+
 // An outermost expression is `let _ = e in …`.
 void keep_last_value(f::Program& program) {
   f::TermId* last = nullptr;
@@ -57,6 +68,7 @@ void Compilation::advance() {
     case Stage::Source:
     case Stage::F:
       f = translate();
+      if (!options.debug) leave_traces_empty(f);
       if (options.print_value && f.quiet) keep_last_value(f);
       return check_f(language == Language::Sf);
     case Stage::K:

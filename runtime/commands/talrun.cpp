@@ -7,6 +7,7 @@
 
 #include "runtime/commands/permission_options.hpp"
 #include "runtime/commands/run_object.hpp"
+#include "runtime/debug/debugger.hpp"
 #include "verifier/command_line/options.hpp"
 #include "verifier/source/files.hpp"
 
@@ -64,6 +65,8 @@ int talrun(int argc, char** argv) {
   app.add_option("--fuel", limits.fuel, "Stop after about this many instructions; refuses an object without a meter")
       ->type_name("N")
       ->check(between("1", "9000000000000000000"));
+  app.add_flag_callback("--perf-map", tal::debug::ask_for_perf_map,
+                        "List the functions in /tmp/perf-PID.map, for perf");
   app.add_flag("--collect-always", limits.collect_always, "Collect at every allocation: slow, and only for testing");
   tal::runtime::Permissions permissions;
   tal::runtime::add_permission_options(app, permissions);

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cstdio>
 
+#include "runtime/debug/backtrace.hpp"
+#include "runtime/debug/debugger.hpp"
 #include "runtime/explain/failures.hpp"
 #include "runtime/explain/values.hpp"
 #include "runtime/standard/grant.hpp"
@@ -28,20 +30,24 @@ std::size_t available_memory() {
 
 class ProgramInstance final : public Instance {
  public:
-  ProgramInstance(const Loaded& loaded, std::span<const Grant> grants, const Limits& limits)
-      : Instance(loaded.module, grants, limits), debug_symbols_(loaded.symbols, text()) {}
+  ProgramInstance(const Loaded& loaded, std::span<const Grant> grants, const Limits& limits, debug::Tracer& tracer)
+      : Instance(loaded.module, grants, limits), announcement_(loaded.debug_data, text()), tracer_(tracer) {}
 
  private:
-  void explain(Stop& stop, const Value* exception, const Whereabouts& /*where*/) override {
+  void explain(Stop& stop, const Value* exception, const Whereabouts& where) override {
+    tracer_.note_stop(*this, stop.reason, where);
     if (exception != nullptr) stop = Stop(stop.reason, show_exception(*this, *exception));
   }
 
-  DebugSymbols debug_symbols_;
+  debug::Announcement announcement_;
+  debug::Tracer& tracer_;
 };
 
 // Limits are upper bounds, so where address space is rationed, lower ones will do.
-std::unique_ptr<Instance> fitting_instance(const Loaded& loaded, Limits limits, Console& console) {
+std::unique_ptr<Instance> fitting_instance(const Loaded& loaded, Limits limits, Console& console,
+                                           debug::Tracer& tracer) {
   std::vector<Grant> grants;
+  tracer.add_grants(grants);
   for (const Port& port : loaded.module->imports()) {
     if (const StandardImport* const import = find_standard_import(port.name))
       grants.push_back(standard_grant(*import, console));
@@ -49,7 +55,7 @@ std::unique_ptr<Instance> fitting_instance(const Loaded& loaded, Limits limits, 
   if (limits.heap_bytes == 0) limits.heap_bytes = available_memory() / 2;
   while (true) {
     try {
-      return std::make_unique<ProgramInstance>(loaded, grants, limits);
+      return std::make_unique<ProgramInstance>(loaded, grants, limits, tracer);
     } catch (const SystemRefusal& refusal) {
       std::size_t& larger = 2 * limits.heap_bytes > limits.stack_bytes ? limits.heap_bytes : limits.stack_bytes;
       if (refusal.step != SystemRefusal::Step::Map || larger <= megabyte) throw;
@@ -59,8 +65,8 @@ std::unique_ptr<Instance> fitting_instance(const Loaded& loaded, Limits limits, 
 }
 
 // The value is printed within the call, and so within its time limit.
-int run_to_end(const Loaded& loaded, const Limits& limits, Console& console) {
-  const std::unique_ptr<Instance> instance = fitting_instance(loaded, limits, console);
+int run_to_end(const Loaded& loaded, const Limits& limits, Console& console, debug::Tracer& tracer) {
+  const std::unique_ptr<Instance> instance = fitting_instance(loaded, limits, console, tracer);
   int exit_status = status::success;
   try {
     const std::lock_guard lock(instance->lock());
@@ -94,15 +100,17 @@ void complain(Console& console, std::string_view text) {
 }
 
 int run_module(const Loaded& loaded, std::string_view name, const Limits& limits, Console& console) {
+  const auto tracer = std::make_shared<debug::Tracer>(loaded.debug_data, SIZE_MAX);
   const auto report = [&](int exit_status, std::string_view kind, std::string_view what) {
-    complain(console, printable(name) + ": " + std::string(kind) + ": " + std::string(what) + "\n");
+    complain(console,
+             printable(name) + ": " + std::string(kind) + ": " + std::string(what) + "\n" + tracer->last_stop());
     return exit_status;
   };
   if (limits.fuel != 0 && !loaded.module->metered())
     return report(status::rejected, "error",
                   "the object has no meter, so fuel can't limit it; build it with --metered");
   try {
-    return run_to_end(loaded, limits, console);
+    return run_to_end(loaded, limits, console, *tracer);
   } catch (const NotGranted& missing) {
     return report(status::rejected, "error", missing.what());
   } catch (const Stop& stop) {

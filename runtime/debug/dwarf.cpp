@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 
 namespace tal::debug {
 namespace {
@@ -123,6 +124,13 @@ class DwarfWriter {
     return {from(symbol.offset), from(symbol.offset + symbol.size)};
   }
 
+  // Nobody has the library's source to step through, so where it is inlined it belongs to the call.
+  [[nodiscard]] const Place& shown(const Row& row) const {
+    const Place* place = &row.place;
+    while (place->caller != 0 && table_.files[place->file].library) place = table_.caller_of(*place);
+    return *place;
+  }
+
   void write_abbreviations() {
     using namespace dw;
     Stream out(out_.abbreviations);
@@ -160,7 +168,7 @@ class DwarfWriter {
     };
     for (const Row& row : rows_of(symbol)) {
       const std::uint64_t end = std::min<std::uint64_t>(std::next(&row)->offset, symbol.offset + symbol.size);
-      const Place* place = &row.place;
+      const Place* place = &shown(row);
       for (std::size_t depth = 0; place->caller != 0 && depth < deepest_copy; ++depth) {
         const CopyKey key = key_of(*place);
         place = table_.caller_of(*place);
@@ -195,21 +203,26 @@ class DwarfWriter {
     for (const Symbol& symbol : symbols_) write_sequence(symbol);
   }
 
+  // A line may be nothing but an inlined call. So that a breakpoint can go there, the call has a row where it starts.
+  // gdb would drop that row if one of another file followed at the same address, so none does.
   void write_sequence(const Symbol& symbol) {
     lines_.bytes({0, 1 + sizeof base_, dw::LNE_set_address}).fixed(base_ + symbol.offset);
-    std::uint64_t offset = symbol.offset;
-    std::int64_t line = 1;
-    Place last;
+    Row last{static_cast<std::uint32_t>(symbol.offset), {0, 1}};
+    std::set<std::uint32_t> started{0};
     for (const Row& row : rows_of(symbol)) {
-      if (row.place.line == 0 || row.place == last) continue;
-      lines_.bytes({dw::LNS_advance_pc}).unsigned_number(row.offset - offset);
-      if (row.place.file != last.file) lines_.bytes({dw::LNS_set_file}).unsigned_number(row.place.file + 1);
-      lines_.bytes({dw::LNS_advance_line}).signed_number(row.place.line - line).bytes({dw::LNS_copy});
-      offset = row.offset;
-      line = row.place.line;
-      last = row.place;
+      if (shown(row).line == 0 || (shown(row) == last.place && row.offset > symbol.offset)) continue;
+      std::vector<Place> places{shown(row)};
+      while (started.insert(places.back().caller).second) places.push_back(*table_.caller_of(places.back()));
+      for (auto place = places.rbegin(); place != places.rend() && place->file == places.back().file; ++place) {
+        lines_.bytes({dw::LNS_advance_pc}).unsigned_number(row.offset - last.offset);
+        if (place->file != last.place.file) lines_.bytes({dw::LNS_set_file}).unsigned_number(place->file + 1);
+        lines_.bytes({dw::LNS_advance_line})
+            .signed_number(std::int64_t{place->line} - last.place.line)
+            .bytes({dw::LNS_copy});
+        last = {row.offset, *place};
+      }
     }
-    lines_.bytes({dw::LNS_advance_pc}).unsigned_number(symbol.offset + symbol.size - offset);
+    lines_.bytes({dw::LNS_advance_pc}).unsigned_number(symbol.offset + symbol.size - last.offset);
     lines_.bytes({0, 1, dw::LNE_end_sequence});
   }
 

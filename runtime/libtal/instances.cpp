@@ -10,6 +10,8 @@ namespace {
 
 constexpr std::size_t default_heap = 256 * megabyte;
 constexpr std::size_t default_stack = 64 * megabyte;
+// Following them comes after a call's time is up, and takes about a millisecond.
+constexpr std::size_t most_traced_frames = 100'000;
 
 Limits limits_of(const tal_limits& given, std::uint64_t fuel) {
   return {given.seconds, given.heap_bytes != 0 ? given.heap_bytes : default_heap,
@@ -53,17 +55,24 @@ CallLimits call_limits_of(const tal_call_limits* given) {
 using namespace tal::runtime;
 
 tal_instance::tal_instance(std::shared_ptr<const DescribedModule> made_from, std::span<const Grant> grants,
-                           const Limits& limits)
+                           const Limits& limits, std::shared_ptr<tal::debug::Tracer> tracer)
     : Guest(*this, made_from->module, grants, limits),
       described(std::move(made_from)),
-      debug_symbols_(described->symbols, text()) {}
+      tracer_(std::move(tracer)),
+      announcement_(described->debug_data, text()) {}
 
 tal_export& tal_instance::export_at(std::size_t index) {
   const std::lock_guard lock(exports_mutex_);
   return exports_.try_emplace(index, tal_export{*this, index}).first->second;
 }
 
-void tal_instance::explain(Stop& stop, const Value* exception, const Whereabouts& /*where*/) {
+std::string tal_instance::backtrace() {
+  const std::lock_guard<Instance> lock(*this);
+  return tracer_->last_stop();
+}
+
+void tal_instance::explain(Stop& stop, const Value* exception, const Whereabouts& where) {
+  tracer_->note_stop(*this, stop.reason, where);
   if (exception != nullptr) stop = Stop(stop.reason, show_exception(*this, *exception));
 }
 
@@ -75,8 +84,11 @@ tal_status tal_instance_new(const tal_module* module, const tal_grants* grants, 
     need_pointers(module);
     if (fuel != 0) need_meter(*module->described->module);
     if (grants != nullptr) check_structured_grants(*module->described, *grants);
-    *instance = new tal_instance(module->described, grants != nullptr ? grants->grants : std::span<const Grant>(),
-                                 limits_of(limits != nullptr ? *limits : tal_limits{}, fuel));
+    const auto tracer = std::make_shared<tal::debug::Tracer>(module->described->debug_data, most_traced_frames);
+    std::vector<Grant> all = grants != nullptr ? grants->grants : std::vector<Grant>();
+    tracer->add_grants(all);
+    *instance =
+        new tal_instance(module->described, all, limits_of(limits != nullptr ? *limits : tal_limits{}, fuel), tracer);
   });
 }
 
@@ -103,6 +115,16 @@ tal_status tal_instantiate(const tal_module* module, const tal_grants* grants, c
   }
   made->keep(-1);
   return status;
+}
+
+size_t tal_backtrace(tal_instance* instance, char* text, size_t capacity) {
+  std::string trace;
+  guarded(nullptr, [&] {
+    need_pointers(instance);
+    trace = instance->backtrace();
+  });
+  if (text != nullptr && capacity > 0) text[trace.copy(text, capacity - 1)] = '\0';
+  return trace.size();
 }
 
 void tal_instance_free(tal_instance* instance) {

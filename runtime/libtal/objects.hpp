@@ -3,6 +3,8 @@
 
 #include <map>
 
+#include "runtime/debug/backtrace.hpp"
+#include "runtime/debug/debugger.hpp"
 #include "runtime/libtal/errors.hpp"
 #include "runtime/libtal/types.hpp"
 
@@ -27,9 +29,11 @@ struct tal_export {
 
 struct tal_instance final : tal::runtime::Guest {
   tal_instance(std::shared_ptr<const tal::runtime::DescribedModule> made_from,
-               std::span<const tal::runtime::Grant> grants, const tal::runtime::Limits& limits);
+               std::span<const tal::runtime::Grant> grants, const tal::runtime::Limits& limits,
+               std::shared_ptr<tal::debug::Tracer> tracer);
 
   tal_export& export_at(std::size_t index);
+  std::string backtrace();
 
   const std::shared_ptr<const tal::runtime::DescribedModule> described;
   // The instance whose export one of this one's calls is in, so that an interruption reaches that too.
@@ -40,7 +44,8 @@ struct tal_instance final : tal::runtime::Guest {
   void explain(tal::runtime::Stop& stop, const tal::runtime::Value* exception,
                const tal::runtime::Whereabouts& where) override;
 
-  tal::runtime::DebugSymbols debug_symbols_;
+  const std::shared_ptr<tal::debug::Tracer> tracer_;
+  tal::debug::Announcement announcement_;
   std::mutex exports_mutex_;
   std::map<std::size_t, tal_export> exports_;
 };

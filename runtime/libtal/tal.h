@@ -142,6 +142,9 @@ tal_status tal_instance_start(tal_instance* instance, tal_error* error);
 /* While one of the instance's calls is in a host function, this takes effect when the last call ends.
  * That call fails if its result is a string or bytes. */
 void tal_instance_free(tal_instance* instance);
+/* Where the last call that failed had got to, in lines that are safe to print: with the callers, if the object was
+ * built with -g. It is the sender's word. As snprintf, this writes what fits and a NUL, and gives the whole length. */
+size_t tal_backtrace(tal_instance* instance, char* text, size_t capacity);
 
 /* The export lasts as long as the instance. */
 tal_status tal_find(tal_instance* instance, const char* name, const char* type, tal_export** found, tal_error* error);

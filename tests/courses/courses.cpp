@@ -115,3 +115,30 @@ TEST_CASE("long programs and large types") {
   CHECK(doubled.err.size() < 4000);
   CHECK(contains(talc({"run"}, "a.rkt", repeated("(", 500'001)).err, "nest"));
 }
+
+TEST_CASE("an .ml term goes through the machine's own schemes, and can show its value") {
+  const auto code = [](const std::string& text) {
+    return talc({"emit", "--stage=cam", "--print-value"}, "a.ml", text).out;
+  };
+  CHECK(code("fun (f : int -> int) -> f 1 + f 2") ==
+        "@0:\n  PUSH @1\n  SWAP\n  CONS\n  HALT\n@1:\n  DUPL\n"
+        "  DUPL\n  LOAD 2\n  SWAP\n  FST\n  SPLIT\n  IROT3\n  CONS\n  SWAP\n  CALL\n  SWAP\n"
+        "  DUPL\n  LOAD 1\n  SWAP\n  FST\n  SPLIT\n  IROT3\n  CONS\n  SWAP\n  CALL\n  ADD\n  RETURN\n");
+  CHECK(talc({"eval", "--stage=cam", "--print-value"}, "a.ml", "(fun n -> n * 3) 4").out == "12\n");
+}
+
+TEST_CASE("listings fold support code away, but for those that read back") {
+  const auto lines = [](std::vector<std::string> command) {
+    command.insert(command.begin(), {"emit", "-O0"});
+    const std::string listing = talc(command, "a.rkt", "(+ (read) (- 3))").out;
+    CHECK(contains(listing, "lines of support code") == (command.size() == 3 && command[2] != "--stage=tal"));
+    return std::ranges::count(listing, '\n');
+  };
+  for (const std::string stage : {"cam", "k", "c", "h", "a", "select", "homes", "patch", "asm"}) {
+    CAPTURE(stage);
+    CHECK(lines({"--stage=" + stage}) <= (stage == "cam" ? 30 : 20));
+    CHECK(lines({"--stage=" + stage, "--whole"}) > 100);
+  }
+  CHECK(lines({"--stage=tal"}) > 100);
+  CHECK(contains(talc({"emit", "-O0", "--stage=k"}, "a.ml", "let () = print_int (6 * 7)").out, " = 6 * 7\n"));
+}

@@ -94,7 +94,8 @@ class Requests(unittest.TestCase):
                 self.assertEqual(server.request("GET", "/notes.ml")[0], 404)
                 self.assertEqual(server.ask("answer", name="../notes.ml")["http"], 400)
                 self.assertIn("Notes", server.ask("run", language="ml", text="let () = print_int Notes.x")["refusal"])
-                opened = server.ask("run", language="ml", text=f'let _ = print_string (input_line (open_in "{folder}/notes.ml"))')
+                reader = f'let _ = print_string (input_line (open_in "{folder}/notes.ml"))'
+                opened = server.ask("run", language="ml", text=reader)
                 self.assertNotEqual(opened["status"], 0)
                 self.assertFalse(opened.get("out"))
             finally:
@@ -118,8 +119,8 @@ class Requests(unittest.TestCase):
                 [exercise] = server.ask("exercises")["exercises"]
                 self.assertEqual((exercise["title"], exercise["answered"]), ("The next one.", False))
                 self.assertEqual(server.ask("predict", name="next.rkt", rule="Scope"), {"right": False, "rule": "Type"})
-                marks = [server.ask("mark", name="next.rkt", text=f"(+ (read) {n})").get("passed") for n in (1, 2, "#t")]
-                self.assertEqual(marks, [True, False, None])
+                marks = [server.ask("mark", name="next.rkt", text=f"(+ (read) {n})") for n in (1, 2, "#t")]
+                self.assertEqual([mark.get("passed") for mark in marks], [True, False, None])
             finally:
                 server.close()
 
@@ -255,7 +256,8 @@ class Page(unittest.TestCase):
         page.click("#predict")
         page.wait_for_text("#marking", "Right: T-Proj fails")
         page.wait_for_text(".underlined", "p")
-        for old, new, verdict in [("#3", "#4", "still refuses"), ("#4", "#1", 'prints "(1, 1)"'), ("#1", "#2", "Solved")]:
+        attempts = [("#3", "#4", "still refuses"), ("#4", "#1", 'prints "(1, 1)"'), ("#1", "#2", "Solved")]
+        for old, new, verdict in attempts:
             page.replace(old, new)
             page.click("#mark")
             page.wait_for_text("#marking", verdict)

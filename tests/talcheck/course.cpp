@@ -69,7 +69,7 @@ TEST_CASE("each exercise hides its answer, fails as that says, and is repaired b
 }
 
 TEST_CASE("the pages' commands print what the pages say") {
-  for (const char* const page : {"README.md", "docs/tutorial.md", "docs/talcheck.md"}) {
+  for (const char* const page : {"README.md", "docs/tutorial.md", "docs/talcheck.md", "docs/debugging.md"}) {
     const tests::TempDir folder;
     REQUIRE(folder.shell("ln -s '" + tests::project_path("examples") + "' examples").status == 0);
     const std::vector<Shown> commands = commands_in(tal::read_file(tests::project_path(page)));

@@ -12,17 +12,28 @@ struct NamedFunction {
   const std::string* name;
 };
 
+// A front end's own function, as for a loop or an arm of a match, lies inside the very term that uses it.
+bool is_helper(const Program& program, TermId function, TermId scope) {
+  constexpr int most_siblings = 32;
+  for (int i = 0; i < most_siblings && as<Let>(program, scope) != nullptr; ++i) scope = as<Let>(program, scope)->body;
+  if (as<Export>(program, scope) != nullptr) return false;
+  if (as<Var>(program, scope) != nullptr || as<Tuple>(program, scope) != nullptr) return false;
+  return program[scope].span.begin <= program[function].span.begin &&
+         program[function].span.end <= program[scope].span.end;
+}
+
 // In the order of the text, with a function before those inside it.
 std::vector<NamedFunction> named_functions(const Program& program) {
   std::vector<NamedFunction> found;
-  const auto consider = [&](VarId variable, TermId value) {
+  const auto consider = [&](VarId variable, TermId value, TermId scope) {
     while (const auto* abstraction = as<TypeLambda>(program, value)) value = abstraction->body;
-    if (as<Lambda>(program, value) != nullptr) found.push_back({program[value].span, &program[variable].name});
+    if (as<Lambda>(program, value) != nullptr && !is_helper(program, value, scope))
+      found.push_back({program[value].span, &program[variable].name});
   };
   for (const Term& term : program.terms) {
-    if (const auto* let = boost::variant2::get_if<Let>(&term.form)) consider(let->variable, let->value);
+    if (const auto* let = boost::variant2::get_if<Let>(&term.form)) consider(let->variable, let->value, let->body);
     if (const auto* group = boost::variant2::get_if<LetRec>(&term.form)) {
-      for (const Binding& binding : group->bindings) consider(binding.variable, binding.value);
+      for (const Binding& binding : group->bindings) consider(binding.variable, binding.value, group->body);
     }
   }
   std::ranges::stable_sort(found, {},

@@ -14,13 +14,13 @@ let __report failure = flush stdout; prerr_endline ("Uncaught exception: " ^ to_
 let print f x = try f x with failure -> __report failure; raise failure
 let catch f x = try f x with failure -> __report failure; exit 2
 
-(* Backtraces. A raw one is its text, and has no slots. *)
+(* Backtraces, which are recorded under -g and never without it. A raw one is its text, and has no slots. *)
 
 let __recording = { contents = false }
 let record_backtrace on = __recording := on
 let backtrace_status () = !__recording
-let get_backtrace () = ""
-let print_backtrace (_ : out_channel) = ()
+external get_backtrace : unit -> string = "trace.text"
+let print_backtrace channel = output_string channel (get_backtrace ())
 
 type raw_backtrace = { __lines : string }
 type raw_backtrace_entry = private int

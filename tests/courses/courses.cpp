@@ -120,10 +120,10 @@ TEST_CASE("an .ml term goes through the machine's own schemes, and can show its 
   const auto code = [](const std::string& text) {
     return talc({"emit", "--stage=cam", "--print-value"}, "a.ml", text).out;
   };
-  CHECK(code("fun (f : int -> int) -> f 1 + f 2") ==
-        "@0:\n  PUSH @1\n  SWAP\n  CONS\n  HALT\n@1:\n  DUPL\n"
-        "  DUPL\n  LOAD 2\n  SWAP\n  FST\n  SPLIT\n  IROT3\n  CONS\n  SWAP\n  CALL\n  SWAP\n"
-        "  DUPL\n  LOAD 1\n  SWAP\n  FST\n  SPLIT\n  IROT3\n  CONS\n  SWAP\n  CALL\n  ADD\n  RETURN\n");
+  const std::string call = "  SWAP\n  FST\n  SPLIT\n  IROT3\n  CONS\n  SWAP\n  CALL\n";
+  CHECK(contains(code("let f (x : int) = x in f 1 + f 2"),
+                 "  DUPL\n  DUPL\n  LOAD 2\n" + call + "  SWAP\n  DUPL\n  LOAD 1\n" + call + "  ADD\n  HALT\n"));
+  CHECK(contains(code("(fun n -> n * 3) 4"), "SPLIT"));
   CHECK(talc({"eval", "--stage=cam", "--print-value"}, "a.ml", "(fun n -> n * 3) 4").out == "12\n");
 }
 

@@ -12,6 +12,14 @@
 \name:
 .endm
 
+// A gate's first instruction. A debugger can see the way back to the guest from there, and so can step over the call.
+.macro  first instruction:vararg
+        .cfi_def_cfa rsp, 8
+        .cfi_offset rip, -8
+        \instruction
+        .cfi_undefined rip
+.endm
+
 // Apply `move` to r1 … r13, and to ft and f1 … f15, with their places from `base + start` on.
 .macro  each_word move, base
         .set place, 8
@@ -104,7 +112,7 @@ entry tal_abandon
 
 // Moves to the span's next run if there is one, as Heap::refill would.
 entry tal_refill_gate
-        push rax
+        first push rax
         push rcx
         push rdx
         push rsi
@@ -134,7 +142,7 @@ entry tal_refill_gate
         jmp .Lgate
 
 entry tal_host_gate
-        push rax
+        first push rax
         mov rax, [r15 + TAL_PURE_IMPORTS]
         mov rax, [rax + 8 * r11]
         test rax, rax
@@ -158,7 +166,7 @@ entry tal_uncaught_gate
         jmp .Lgate
 
 entry tal_refuel_gate
-        push TAL_GATE_REFUEL
+        first push TAL_GATE_REFUEL
         jmp .Lgate
 
 entry tal_stack_full_gate
@@ -166,7 +174,7 @@ entry tal_stack_full_gate
         jmp .Lgate
 
 entry tal_allocate_gate
-        push TAL_GATE_ALLOCATE
+        first push TAL_GATE_ALLOCATE
 // Completes a GateFrame, and afterwards takes every register back from it.
 .Lgate:
         sub rsp, 8 * 48
@@ -199,7 +207,7 @@ entry tal_service_gates
         .set service, 0
         .rept TAL_SERVICE_COUNT
         .balign TAL_SERVICE_GATE_SIZE
-        mov r11d, service
+        first mov r11d, service
         jmp .Lservice
         .set service, service + 1
         .endr

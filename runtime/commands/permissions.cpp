@@ -3,8 +3,8 @@
 #include <cstdlib>
 #include <filesystem>
 
-#include "runtime/standard/imports.hpp"
 #include "runtime/standard/folders.hpp"
+#include "runtime/standard/imports.hpp"
 
 namespace tal::runtime {
 

@@ -68,7 +68,7 @@ struct Port {
   const HostType* raises = nullptr;
   std::uint32_t entry = 0;  // of an export: where its code starts in the text
   std::string type = {};    // such as "(int, value) -> bool"
-  bool any_words = true;  // whether any word will do for each parameter
+  bool any_words = true;    // whether any word will do for each parameter
   bool floats = false;      // whether any parameter is in a float register
 
   [[nodiscard]] bool usable() const { return parameters.size() <= max_parameters; }

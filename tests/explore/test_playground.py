@@ -118,7 +118,8 @@ class Requests(unittest.TestCase):
                 Path(folder, "next.rkt").write_bytes(b"; The next one.\r\n; input: 4\r\n; expect: 5\r\n(+ (read) #t)")
                 [exercise] = server.ask("exercises")["exercises"]
                 self.assertEqual((exercise["title"], exercise["answered"]), ("The next one.", False))
-                self.assertEqual(server.ask("predict", name="next.rkt", rule="Scope"), {"right": False, "rule": "Type"})
+                self.assertEqual(server.ask("predict", name="next.rkt", rule="Scope"),
+                                 {"right": False, "rule": "Type"})
                 marks = [server.ask("mark", name="next.rkt", text=f"(+ (read) {n})") for n in (1, 2, "#t")]
                 self.assertEqual([mark.get("passed") for mark in marks], [True, False, None])
             finally:
@@ -201,7 +202,8 @@ class Page(unittest.TestCase):
         page.click(".CodeMirror .cm-keyword", "fun")
         self.assertEqual(page.texts("#term .rule"), ["T-Fun"])
         self.assertEqual(page.texts("#translated dd")[:3], [
-            "int -> int", "(int, (int) → void) → void", "∃α. ⟨(α, int, ∃β. ⟨(β, int) → void, β⟩) → void, α⟩"])
+            "int -> int", "(int, (int) → void) → void",
+            "∃α. ⟨(α, int, ∃β. ⟨(β, int) → void, β⟩) → void, α⟩"])
         page.click("#term .premise .link")
         self.assertEqual(page.text(".chosen"), "n + n")
         page.hover(".CodeMirror .cm-number", "21")

@@ -1,6 +1,5 @@
 #include "runtime/trusted/collector/heap.hpp"
 
-#include <algorithm>
 #include <cstring>
 
 namespace tal::runtime {

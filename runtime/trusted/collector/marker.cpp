@@ -1,6 +1,5 @@
 #include "runtime/trusted/collector/marker.hpp"
 
-#include <algorithm>
 #include <cstring>
 
 namespace tal::runtime {

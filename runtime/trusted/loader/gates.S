@@ -86,9 +86,7 @@ entry tal_enter
         each_float load, movsd, r11, 8*16
 2:      each_word load, r11
         .cfi_undefined rip
-        .globl tal_gates_begin
-        .hidden tal_gates_begin
-tal_gates_begin:
+entry tal_gates_begin
         mov rsp, [r15 + TAL_GUEST_STACK]
         call [r15 + TAL_RESULTS]
         mov [r15 + TAL_RESULTS], rax
@@ -157,21 +155,15 @@ entry tal_host_gate
         push TAL_GATE_HOST
         jmp .Lgate
 
-entry tal_halt_gate
-        push TAL_GATE_HALT
+.macro  plain_gate name, gate
+entry \name
+        first push \gate
         jmp .Lgate
-
-entry tal_uncaught_gate
-        push TAL_GATE_UNCAUGHT
-        jmp .Lgate
-
-entry tal_refuel_gate
-        first push TAL_GATE_REFUEL
-        jmp .Lgate
-
-entry tal_stack_full_gate
-        push TAL_GATE_STACK_FULL
-        jmp .Lgate
+.endm
+plain_gate tal_halt_gate, TAL_GATE_HALT
+plain_gate tal_uncaught_gate, TAL_GATE_UNCAUGHT
+plain_gate tal_refuel_gate, TAL_GATE_REFUEL
+plain_gate tal_stack_full_gate, TAL_GATE_STACK_FULL
 
 entry tal_allocate_gate
         first push TAL_GATE_ALLOCATE

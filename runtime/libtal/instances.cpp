@@ -67,7 +67,7 @@ tal_export& tal_instance::export_at(std::size_t index) {
 }
 
 std::string tal_instance::backtrace() {
-  const std::lock_guard<Instance> lock(*this);
+  const std::lock_guard held(lock());
   return tracer_->last_stop();
 }
 

@@ -10,7 +10,7 @@
 
 #include <functional>
 
-#include "verifier/tal/containers.hpp"
+#include "tal/containers.hpp"
 
 namespace tal {
 inline namespace cpp {

@@ -9,7 +9,7 @@
 
 TEST_CASE("released objects run as they did") {
   const std::vector<std::string> paths = tests::files_under("tests/objects", ".o");
-  CHECK(paths.size() >= 20);
+  CHECK(paths.size() >= 32);
   for (const std::string& path : paths) {
     CAPTURE(path);
     const auto beside = [&](const char* extension) {

@@ -23,13 +23,16 @@ Status check(const char* path) {
     std::fprintf(stderr, "%s: error: can't be read\n", name.c_str());
     return unreadable;
   }
+  tal::Object object;
   try {
-    tal::Object object;
     tal::verify_object(file, object);
     std::printf("%s: ok\n", name.c_str());
     return accepted;
   } catch (const tal::Refusal& refusal) {
-    if (refusal.place.in == tal::Place::In::Block) name += ":.text+" + std::to_string(refusal.place.span.begin);
+    if (const tal::Place& at = refusal.place; at.in == tal::Place::In::Block) {
+      const std::uint32_t start = object.program.blocks.at(at.item).span.begin;
+      name += ":block" + std::to_string(at.item) + "+" + std::to_string(std::max(at.span.begin, start) - start);
+    }
     const std::string rule(tal::premises()[tal::index(refusal.premise)].rule);
     std::fprintf(stderr, "%s: error: %s requires that %s\n", name.c_str(), rule.c_str(), refusal.what());
     return refused;

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <array>
 #include <cerrno>
+#include <charconv>
 #include <climits>
 #include <clocale>
 #include <cmath>
@@ -143,6 +144,8 @@ Answer file_rename(Console& console, Arguments in) {
   return {console.system().rename(in[0].integer, text_of(in[1].bytes), in[2].integer, text_of(in[3].bytes))};
 }
 
+constexpr std::size_t longest_formatted = 10'400;  // 309 digits before the point, and 9,999 after it
+
 // Exactly %[flags][width][.precision]conversion, with numbers of at most four digits.
 bool is_float_format(std::string_view format) {
   const auto skip = [&](std::string_view allowed, std::size_t most) {
@@ -157,14 +160,49 @@ bool is_float_format(std::string_view format) {
   return skip("eEfFgGaA", 1) && format.empty();
 }
 
+// The digits of a finite magnitude, as printf writes them for a precision above 0.
+std::string long_digits(double magnitude, char conversion, int precision, bool keeps_zeros) {
+  const auto written = [&](std::chars_format style, int digits) {
+    std::string text(longest_formatted, '\0');
+    text.resize(
+        static_cast<std::size_t>(std::to_chars(text.data(), &text.back(), magnitude, style, digits).ptr - text.data()));
+    return text;
+  };
+  if (conversion != 'g')
+    return written(conversion == 'f' ? std::chars_format::fixed : std::chars_format::scientific, precision);
+  if (!keeps_zeros) return written(std::chars_format::general, precision);
+  std::string scientific = written(std::chars_format::scientific, precision - 1);
+  const int exponent = std::atoi(&scientific[scientific.find('e') + 1]);
+  if (exponent < -4 || exponent >= precision) return scientific;
+  return written(std::chars_format::fixed, precision - 1 - exponent) + (exponent == precision - 1 ? "." : "");
+}
+
+// printf takes five bytes of the thread's stack for each digit, so a long precision is not left to it.
+std::optional<std::string> format_long(const std::string& format, double value) {
+  constexpr int longest_for_printf = 30;
+  const std::size_t point = format.find('.');
+  const int precision = point == std::string::npos ? 0 : std::atoi(&format[point + 1]);
+  const auto conversion = static_cast<char>(format.back() | ' ');
+  if (precision <= longest_for_printf || conversion == 'a' || !std::isfinite(value)) return std::nullopt;
+  const std::size_t flags_end = format.find_first_not_of("-+ #0", 1);
+  const auto has = [&](char flag) { return format.find(flag) < flags_end; };
+  std::string digits = long_digits(std::abs(value), conversion, precision, has('#'));
+  if (conversion != format.back()) std::ranges::replace(digits, 'e', 'E');
+  const std::string sign = std::signbit(value) ? "-" : has('+') ? "+" : has(' ') ? " " : "";
+  const auto width = static_cast<std::size_t>(std::atoi(&format[flags_end]));
+  const std::size_t gap = width - std::min(width, sign.size() + digits.size());
+  if (has('-')) return sign + digits + std::string(gap, ' ');
+  return has('0') ? sign + std::string(gap, '0') + digits : std::string(gap, ' ') + sign + digits;
+}
+
 Answer float_format(Console& /*console*/, Arguments arguments) {
   const std::string_view given = text_of(arguments[0].bytes);
   if (!is_float_format(given)) throw Trap("float.format: bad format " + quote(given.substr(0, 40)));
   const std::string format(given);
+  if (std::optional<std::string> text = format_long(format, arguments[1].real)) return {.text = std::move(*text)};
   const PlainLocale locale;
-  constexpr std::size_t longest = 10'400;  // 309 digits before the point, and 9,999 after it
-  const auto buffer = std::make_unique_for_overwrite<char[]>(longest);
-  const int length = std::snprintf(buffer.get(), longest, format.c_str(), arguments[1].real);
+  const auto buffer = std::make_unique_for_overwrite<char[]>(longest_formatted);
+  const int length = std::snprintf(buffer.get(), longest_formatted, format.c_str(), arguments[1].real);
   if (length < 0) throw Trap("float.format: out of memory");
   return {.text = buffer.get()};
 }

@@ -106,6 +106,22 @@ TEST_CASE("a program reads, writes, and keeps its output when it stops") {
   CHECK(echo("-1", "halt[unit]").status == 3);
 }
 
+TEST_CASE("a float with a long precision is written as printf writes it") {
+  std::vector<char> expected(11'000);
+  for (const std::string flags : {"", "#", "+0", "- ", "0#"}) {
+    for (const std::string size : {".31", "90.40", ".400", "1200.1100"}) {
+      for (const char conversion : std::string_view("efgEFG")) {
+        const std::string format = "%" + flags + size + conversion;
+        for (const double value : {0.0, -0.0, 0.1, -2.5, 1e-5, 1e30, 1e39, 1.7e308, 5e-324}) {
+          std::snprintf(expected.data(), expected.size(), format.c_str(), value);
+          CAPTURE(format);
+          CHECK(call_standard_import("float.format", format, value).text == expected.data());
+        }
+      }
+    }
+  }
+}
+
 TEST_CASE("output that can't be written is a trap") {
   Run program;
   program.full = true;

@@ -309,7 +309,7 @@ TEST_SUITE("settings") {
       const auto nester = std::make_unique<Guest>(guest_object("calls_host"), tal_limits{}, grants.get());
       note(tal_call(nester->find("number"), endless.data(), 1, nullptr, nullptr));
       const auto formatter = std::make_unique<Guest>(formats, tal_limits{}, grants.get());
-      for (const std::string_view format : {"%.700f", "%.1000e", "%.3000f", "%9999.9999f", "%.900a"}) {
+      for (const std::string_view format : {"%.700f", "%.1000e", "%.30f", "%9999.9999f", "%.900a"}) {
         const std::array arguments{string(format), real(1.7e308)};
         note(tal_call(formatter->find("round trip"), arguments.data(), 2, nullptr, nullptr));
       }

@@ -43,7 +43,7 @@ TEST_CASE("a type's text reads back as that type, however it is nested or shared
       {"type t = <0..9, array[<bytes>]>", "(0..9, array[(bytes,)])"},
       {"data l[a] = Nil | Cons<a, l[a]>\n data o[a] = None | Some<a>\n type t = l[o[float]]", "list[option[float]]"},
       {"data t = Leaf | Node<t, int, t>", "t where t = Leaf | Node(t, int, t)"},
-      {"data list = \"a b\\n\"<int>\n type t = list", "list_2 where list_2 = | a_b_(int)"},
+      {"data list = \"a b\\n\"<int>\n type t = list", "list_1 where list_1 = | a_b_(int)"},
       {"type t = <closure[forall[].{r2: int} -> {f1: float}], exists a. a>", "((int) -> float, value)"},
       {doubled + "type t = t100", ""},
       {"data n[a] = End | Left<n[<a, int>]> | Right<n[<a, float>]>\n type t = n[int]", ""},

@@ -70,7 +70,7 @@ TEST_CASE("a host can cap a load's steps and its memory") {
   CHECK(cost::verdict_within(object, {.memory = 2 * object.size()}) == "Budget");
 }
 
-TEST_CASE("a thread with 16 KB of stack can accept or refuse any object") {
+TEST_CASE("a thread with 16 KB of stack can accept or refuse any object" * doctest::test_suite("settings")) {
   struct Job {
     std::vector<std::string> objects;
     std::vector<std::string> verdicts;

@@ -331,7 +331,7 @@ class TreeBuilder {
     if (node.test == Test::Convert) return example(fact.branch->parts[0], nested);
     if (node.test == Test::Tag) {
       if (fact.branch == nullptr) return other_case(types_, node).value_or("_");
-      const std::string text = fmt::format("`{}", case_of(*fact.branch->patterns[0]).second);
+      std::string text = fmt::format("`{}", case_of(*fact.branch->patterns[0]).second);
       if (fact.branch->parts.empty()) return text;
       return fmt::format(fmt::runtime(nested ? "({} {})" : "{} {}"), text, example(fact.branch->parts[0], true));
     }

@@ -132,8 +132,8 @@ class LoopWriter {
                              "(let x = @ in bit_and(" + rotation + " + " + other + ", 0xFFFFFFFF))",
                              "(let x = @ in bit_or(shl(x, 13), shr(x, 51)))", "shr(byte_swap(@), 32)",
                              "rotate_left32(@, k)", "(@ + bit_or(string_get(s, i), shl(string_get(s, i + 1), 8)))",
-                             "(@ + (((string_get(t, i - 1) * 256 + string_get(t, i)) * 256 + string_get(t, i + 1)) * "
-                             "256 + string_get(t, i + 2)))"}),
+                             std::string("(@ + (((string_get(t, i - 1) * 256 + string_get(t, i)) * 256 + ") +
+                                 "string_get(t, i + 1)) * 256 + string_get(t, i + 2)))"}),
         {integer(depth - 1)});
   }
 

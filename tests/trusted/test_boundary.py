@@ -72,9 +72,10 @@ class Boundary(unittest.TestCase):
         for verdict in verdicts:
             own = said[verdict["file"]]
             self.assertEqual(own is None, verdict["ok"], verdict)
-            # A file that has lost ELF's first bytes is text to talcheck.
-            if own is not None and "offset" in verdict["errors"][0]:
-                first = verdict["errors"][0]
+            first = verdict["errors"][0] if own is not None else {}
+            # A file that has lost ELF's first bytes is text to talcheck. And talcheck decodes every block before it
+            # checks any, so of several faults it may name one in the bytes that comes later.
+            if "offset" in first and (own[0].startswith("O-") or not first["rule"].startswith("O-")):
                 self.assertEqual((own[0], int(own[1] or 0)), (first["rule"], first["offset"]), verdict)
 
 

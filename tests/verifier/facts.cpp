@@ -116,9 +116,10 @@ std::size_t false_claims(World& world, Interval left, Interval right, unsigned b
   world.restart();
   const Linear x_form = Linear::of(world.name(left));
   const Linear y_form = Linear::of(world.name(right));
-  for (std::uint8_t i = 0; i <= index(Condition::SomeBits); ++i) {
-    const FactId known = world.facts.learn(FactId::None, Condition{i}, x_form, y_form);
-    each_pair([&](Exact x, Exact y) { return !outcome_of(Condition{i}, x, y, bits) || world.bears_out(known); });
+  for (std::size_t i = 0; i <= index(Condition::SomeBits); ++i) {
+    const FactId known = world.facts.learn(FactId::None, static_cast<Condition>(i), x_form, y_form);
+    each_pair(
+        [&](Exact x, Exact y) { return !outcome_of(static_cast<Condition>(i), x, y, bits) || world.bears_out(known); });
   }
   for (std::size_t i = 0; i < 2 * operations.size(); ++i) {
     world.restart();

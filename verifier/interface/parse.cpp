@@ -152,7 +152,7 @@ class TypeTextParser {
       if (accept("{") || accept("(")) parts(fields, fields.sort == Sort::Record ? "}" : ")", 0);
       cases.emplace_back(name, &fields);
     } while (accept("|"));
-    std::ranges::stable_partition(cases, [](const auto& each) { return each.second->parts.empty(); });
+    std::stable_partition(cases.begin(), cases.end(), [](const auto& each) { return each.second->parts.empty(); });
     InterfaceType& made = make(Sort::Variant);
     for (const auto& [name, fields] : cases) {
       made.labels.push_back(name);

@@ -83,13 +83,13 @@ std::optional<Refusal> Prover::justify(BlockId block, Body& body) {
   body.linear = true;
   const std::vector<LabelInfo> stated = body.labels;
   guess_fixed(body, false);
-  const std::optional<Refusal> first = settle(block, body);
+  std::optional<Refusal> first = settle(block, body);
   if (!first || first->premise == Premise::Budget) return first;
   // Taking a counter as fixed can make a path look dead, and the run then ends before it sees the guess fail.
   const Body optimistic = body;
   body.labels = stated;
   guess_fixed(body, true);
-  const std::optional<Refusal> second = settle(block, body);
+  std::optional<Refusal> second = settle(block, body);
   if (!second || second->place.instruction >= first->place.instruction) return second;
   body = optimistic;
   return first;

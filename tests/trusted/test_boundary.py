@@ -64,7 +64,7 @@ class Boundary(unittest.TestCase):
     def compare(self, files, folder):
         minimal = run(BUILD / "bin/talcheck-min", *files, cwd=folder)
         said = {name: None for name in re.findall(r"^(.*): ok$", minimal.stdout, re.MULTILINE)}
-        for name, offset, rule in re.findall(r"^(.*?)(?::block\d+\+(\d+))?: error: (\S+)", minimal.stderr, re.MULTILINE):
+        for name, offset, rule in re.findall(r"(?m)^(.*?)(?::block\d+\+(\d+))?: error: (\S+)", minimal.stderr):
             said[name] = rule, offset
         full = run(BUILD / "bin/talcheck", "--json", *files, cwd=folder)
         verdicts = [json.loads(line) for line in full.stdout.splitlines()]
